@@ -1,0 +1,1 @@
+"""The `twonstream` command."""

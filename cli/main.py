@@ -1,0 +1,84 @@
+"""The entry point: finds the command, and turns errors into one line and an exit status."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+import click
+
+# Each command is `command` in the module of its name, imported only when it runs.
+COMMANDS = {
+    "verify": "Check the paper, or claims of your own.",
+    "derive": "Derive the model's matrices and modes exactly.",
+    "solve": "Solve a layer or a column.",
+    "crosscheck": "Check the solvers against each other.",
+    "table": "Make or check a reference table.",
+    "audit": "Find where a solver loses digits.",
+    "figures": "Redraw the paper's figures.",
+}
+
+
+class LazyGroup(click.Group):
+    """A group whose help needs none of its commands' imports."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"twonstream.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="twonstream")
+def twonstream() -> None:
+    """Verify 2n-stream radiative transfer, exactly and numerically.
+
+    Exit status: 0 if all holds, 1 if a check failed, 2 for bad input.
+    """
+
+
+def _say(kind: str, message: object) -> None:
+    click.echo(f"{kind}: {' '.join(str(message).split())}", err=True)
+
+
+def _is_ours(error: Exception) -> bool:
+    """Told by its module, since importing the layers' error classes would load sympy and numpy."""
+    return type(error).__module__.startswith("twonstream.")
+
+
+def run(args: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            return int(twonstream.main(args, "twonstream", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        return 2
+    except click.ClickException as error:
+        _say("error", error.format_message())
+        return 2
+    except click.Abort:
+        _say("error", "interrupted")
+        return 130
+    except OSError as error:
+        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 2
+    except (ValueError, ArithmeticError) as error:
+        if not _is_ours(error):
+            raise
+        _say("error", error)
+        return 2 if isinstance(error, ValueError) else 1
+
+
+def main() -> None:
+    """The console script."""
+    sys.exit(run())

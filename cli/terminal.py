@@ -1,0 +1,33 @@
+"""What every command shows in the same way: text, JSON and progress."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that shows strings as they are. Style with `rich.text.Text`, never with markup."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def print_json(data: object) -> None:
+    """Strict JSON on standard output: NaN and infinity must already be strings or null."""
+    click.echo(json.dumps(data, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield `report(done, total)`, drawn on standard error if that is a terminal."""
+    errors = console(stderr=True)
+    columns = TextColumn(title, markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(
+        *columns, console=errors, transient=True, redirect_stdout=False, disable=not errors.is_terminal
+    ) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,1 @@
+"""Exact algebra of the 2n-stream model."""

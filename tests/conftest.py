@@ -1,0 +1,46 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+# The tests run one to a core, where BLAS threads would only fight each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+from twonstream.cli.main import run
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `twonstream ARGS...` in this process."""
+
+    def call(*args):
+        status = run([str(arg) for arg in args])
+        return Run(status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder that holds the published data (`reference/`) and the paper (`paper/`)."""
+    folder = os.environ.get("TWONSTREAM_DATA")
+    if not folder:
+        pytest.skip("set TWONSTREAM_DATA to the folder that holds the published reference data")
+    return Path(folder)
