@@ -1,0 +1,84 @@
+"""Finding claims: the paper's, in its order, and those of a user's file."""
+
+import pkgutil
+import runpy
+import traceback
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from . import paper
+from .claims import Claim, recording
+from .verdicts import ClaimError
+
+
+@cache
+def paper_claims() -> tuple[Claim, ...]:
+    """Every claim of the paper, in the order in which it is printed."""
+    with recording() as claims:
+        for module in pkgutil.iter_modules(paper.__path__):
+            runpy.run_module(f"{paper.__name__}.{module.name}")
+    _refuse_repeated_ids(claims, "the paper")
+    return tuple(
+        replace(claim, label=paper.LABELS.get(claim.id, claim.id), section=_section(claim))
+        for claim in sorted(claims, key=_place)
+    )
+
+
+def load_claims(path: str | Path) -> tuple[Claim, ...]:
+    """Run a Python file and return the claims that it declares."""
+    if not Path(path).is_file():
+        raise ClaimError(f"{path}: no such file")
+    try:
+        with recording() as claims:
+            runpy.run_path(str(path))
+    except (Exception, SystemExit) as error:
+        raise ClaimError(_located(error, str(path))) from error
+    if not claims:
+        raise ClaimError(f"{path} declares no claim: call twonstream.proofs.claim at its top level")
+    _refuse_repeated_ids(claims, str(path))
+    return tuple(replace(claim, label=claim.id, section=Path(path).name) for claim in claims)
+
+
+def select(claims: Sequence[Claim], names: Iterable[str]) -> list[Claim]:
+    """The claims with these ids or labels, in their own order; all of them if no name is given."""
+    chosen: set[str] = set()
+    for name in names:
+        bare = name.strip("()")
+        spellings = {name, bare, bare.lower(), paper.ALIASES.get(bare, bare)}
+        matches = {claim.id for claim in claims if spellings & {claim.id, claim.label}}
+        if not matches:
+            raise ClaimError(f"no claim has the id or label {name!r}")
+        chosen |= matches
+    return [claim for claim in claims if claim.id in chosen or not chosen]
+
+
+def _place(claim: Claim) -> tuple[int, int]:
+    """An equation, then the text that follows it, then the figures there."""
+    if claim.id.isdecimal():
+        return int(claim.id), -1
+    if claim.after is None:
+        raise ClaimError(f"{claim.id} needs after=, the number of the equation that it follows")
+    return claim.after, int(claim.id[3:]) if claim.id in paper.LABELS else 0
+
+
+def _section(claim: Claim) -> str:
+    return paper.SECTIONS[max(first for first in paper.SECTIONS if first <= _place(claim)[0])]
+
+
+def _refuse_repeated_ids(claims: Iterable[Claim], source: str) -> None:
+    for id, count in Counter(claim.id for claim in claims).items():
+        if count > 1:
+            raise ClaimError(f"{source}: {count} claims have the id {id!r}")
+
+
+def _located(error: BaseException, path: str) -> str:
+    """One line that says where in the user's file the error arose."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path]
+    message = str(error)
+    if isinstance(error, SyntaxError) and error.filename == path:
+        lines, message = [error.lineno], error.msg
+    place = f"{path}, line {lines[-1]}" if lines and lines[-1] else path
+    return f"{place}: {type(error).__name__}: {message}"

@@ -1,0 +1,77 @@
+"""Running claims: the verdict is computed here, on each run, from what the checks find."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from .claims import Claim
+from .verdicts import Finding, Verdict, undecided, weakest
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A claim with its verdict and the steps of its evidence. An erratum has a `correction` too."""
+
+    claim: Claim
+    verdict: Verdict
+    evidence: tuple[str, ...]
+    counterexample: str = ""
+    correction: "Outcome | None" = None
+
+    @property
+    def consequence(self) -> str:
+        """For an erratum, whether later results depend on it."""
+        return self.claim.correction.consequence if self.claim.correction else ""
+
+    def as_json(self) -> dict[str, object]:
+        data: dict[str, object] = {
+            "id": self.claim.id,
+            "label": self.claim.label,
+            "verdict": str(self.verdict),
+            "statement": self.claim.statement,
+            "evidence": list(self.evidence),
+            "latex": self.claim.latex,
+        }
+        if self.counterexample:
+            data["counterexample"] = self.counterexample
+        if self.correction:
+            data |= {"correction": self.correction.as_json(), "consequence": self.consequence}
+        return data
+
+
+def verify(claim: Claim) -> Outcome:
+    """Check one claim."""
+    found = _examine(claim)
+    remark = (f"Remark: {claim.remark}",) if claim.remark else ()
+    if claim.corrected is None:
+        return Outcome(claim, found.verdict, found.steps + remark, found.counterexample)
+    correction = verify(claim.corrected)
+    verdict, conclusion = _erratum_verdict(found.verdict, correction.verdict)
+    return Outcome(claim, verdict, (*found.steps, conclusion, *remark), found.counterexample, correction)
+
+
+def verify_all(claims: Sequence[Claim], progress: Callable[[int, int], None] | None = None) -> list[Outcome]:
+    """Check claims in order, calling `progress(done, total)` after each."""
+    outcomes = []
+    for claim in claims:
+        outcomes.append(verify(claim))
+        if progress:
+            progress(len(outcomes), len(claims))
+    return outcomes
+
+
+def _examine(claim: Claim) -> Finding:
+    try:
+        return weakest(check.run() for check in claim.checks())
+    except (Exception, SystemExit) as error:  # A claim is anyone's code, and must not end the run.
+        return undecided(f"The check raised {type(error).__name__}: {error}")
+
+
+def _erratum_verdict(printed: Verdict, corrected: Verdict) -> tuple[Verdict, str]:
+    """An accusation stands only if the printed line is refuted and the corrected one holds."""
+    if printed is Verdict.UNDECIDED:
+        return printed, "The printed form was not refuted."
+    if printed is not Verdict.FAILED:
+        return Verdict.FAILED, "The printed form holds, so it is no erratum."
+    if not corrected.passes:
+        return corrected, f"The corrected form is {corrected}."
+    return Verdict.ERRATUM, f"False as printed. The corrected form has the verdict {corrected}."
