@@ -1,0 +1,1 @@
+"""Reading what users write: phase moments and columns."""

@@ -1,0 +1,69 @@
+"""Phase functions and lights by the names that the command line and the files give them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..errors import InputError
+from ..exact import Number, quote, whole
+from ..light import Light
+from ..phase import Phase
+
+PHASES = "isotropic, rayleigh, hg:G, forward:P, backward:P"
+LIGHTS = "diffuse, stream:K, beam:MU, isotropic:I or none"
+
+_PLAIN: dict[str, Callable[[], Phase]] = {"isotropic": Phase.isotropic, "rayleigh": Phase.rayleigh}
+_WITH_PARAMETER: dict[str, Callable[[Any], Phase]] = {
+    "hg": Phase.henyey_greenstein,
+    "forward": Phase.max_forward,
+    "backward": Phase.max_backward,
+}
+
+
+def is_phase_name(text: str) -> bool:
+    """Whether `text` is meant as the name of a phase function, not of a file."""
+    return _split(text)[0] in _PLAIN | _WITH_PARAMETER
+
+
+def parse_phase(text: str) -> Phase:
+    """The phase function of a name.
+
+    >>> parse_phase("hg:0.75")
+    Phase(hg:0.75)
+    """
+    kind, parameter = _split(text)
+    if kind in _PLAIN and parameter is None:
+        return _PLAIN[kind]()
+    if kind in _WITH_PARAMETER and parameter:
+        return _WITH_PARAMETER[kind](parameter)
+    raise InputError(f"the phase function must be one of {PHASES}, not {quote(text)}")
+
+
+def parse_light(text: str, *, side: str | None = None, flux: Number | None = None) -> Light:
+    """The light of a name. `side` is the top and `flux` is 1 unless given.
+
+    >>> parse_light("beam:0.5", flux=2)
+    Light(beam:0.5 of flux 2)
+    """
+    kind, parameter = _split(text)
+    if kind in ("stream", "none") and side is not None:
+        raise InputError(f"the light {quote(text)} takes no side: stream K enters the bottom if K > n")
+    if kind in ("isotropic", "none") and flux is not None:
+        raise InputError(f"the light {quote(text)} takes no flux: only diffuse light, beams and streams do")
+    side, flux = "top" if side is None else side, 1 if flux is None else flux
+    match kind, parameter:
+        case "none", None:
+            return Light.none()
+        case "diffuse", None:
+            return Light.diffuse(side=side, flux=flux)
+        case "stream", str():
+            return Light.stream(whole(parameter, "the stream"), flux=flux)
+        case "beam", str():
+            return Light.beam(parameter, side=side, flux=flux)
+        case "isotropic", str():
+            return Light.isotropic(parameter, side=side)
+    raise InputError(f"the light must be {LIGHTS}, not {quote(text)}")
+
+
+def _split(text: str) -> tuple[str, str | None]:
+    kind, colon, parameter = text.partition(":")
+    return kind.strip().lower(), parameter.strip() if colon else None
