@@ -12,8 +12,8 @@ from .float64 import Float64Solution
 from .light import Light
 from .limits import MAX_BALL_STREAMS, MAX_DIGITS
 from .problem import BLACK, Problem, pose
-from .result import ENERGIES, Result
-from .solution import Progress, Solution
+from .result import Result
+from .solution import ENERGIES, Progress, Solution
 
 _CERTIFIED_DIGITS, _LIMIT_DIGITS = 15, 10  # if `digits` is not given
 

@@ -9,9 +9,7 @@ import numpy as np
 from .errors import InputError
 from .exact import Number, quote, within
 from .problem import Problem
-from .solution import Query, Reading, Solution
-
-ENERGIES = ("reflectance", "transmittance", "absorptance")
+from .solution import ENERGIES, Query, Reading, Solution
 
 
 class _Quantity:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from .problem import Problem
 
+ENERGIES = ("reflectance", "transmittance", "absorptance")
 Progress = Callable[[int, int], None]  # called with (done, total)
 
 

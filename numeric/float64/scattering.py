@@ -1,0 +1,75 @@
+"""A phase function on the streams: all that does not depend on ω̃ or τ, and so is computed once."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..phase import Phase
+from .streams import Array, Streams
+
+
+class Scattering(NamedTuple):
+    """The efficiency matrix (23), for light that is even and odd in μ, as basis·diag(1−ω̃ + ω̃·loss)·basisᵀ.
+
+    The first even basis vector is isotropic, and its loss is exactly 0. So η₀ = 1−ω̃ of (35) is put in, never
+    computed. Leading axes, if any, run over layers.
+    """
+
+    moments: Array
+    even_basis: Array
+    even_loss: Array
+    odd_basis: Array
+    odd_loss: Array
+    secant: Array  # ς of (48), from the even basis to the odd
+    even_phase: Array  # Σ p_l q_l q_lᵀ over even l, with q_l = √((2l+1)w)·P_l(μ), acting on y
+    odd_phase: Array
+
+
+def scattering(rule: Streams, phases: Sequence[Phase]) -> Scattering:
+    """For one phase function if the layers share it, else for each layer along axes (layer, 1)."""
+    build = _cached if len(rule.mu) <= 64 else _cached_large
+    if all(phase is phases[0] or phase == phases[0] for phase in phases):
+        return build(rule, phases[0])
+    tables = zip(*(build(rule, phase) for phase in phases), strict=True)
+    return Scattering(*(np.stack(table)[:, None] for table in tables))
+
+
+@lru_cache(maxsize=256)
+def least_loss(rule: Streams, phase: Phase) -> float:
+    """The least eigenvalue of η at ω̃ = 1, but for the isotropic one."""
+    medium = scattering(rule, [phase])
+    return float(np.append(medium.even_loss[1:], medium.odd_loss).min())
+
+
+def _build(rule: Streams, phase: Phase) -> Scattering:
+    exact = phase.moments(2 * len(rule.mu))
+    p = np.array([float(moment) for moment in exact])
+    q = np.sqrt(rule.weight)[:, None] * rule.legendre
+    even, odd = ((q[:, s::2] * p[s::2]) @ q[:, s::2].T for s in (0, 1))
+    if rule.full_range:
+        loss = np.array([float(1 - moment) for moment in exact])  # (34), from the exact p_l: no cancellation
+        even_basis, even_loss, odd_basis, odd_loss = (
+            q[:, ::2].copy(),
+            loss[::2],
+            q[:, 1::2].copy(),
+            loss[1::2],
+        )
+    else:
+        even_basis, even_loss = _beside_isotropic(even, q[:, 0])
+        gain, odd_basis = np.linalg.eigh(odd)
+        odd_loss = 1 - gain
+    secant = (odd_basis.T / rule.mu) @ even_basis
+    to_y = np.sqrt(rule.mu[:, None] / rule.mu)
+    return Scattering(p, even_basis, even_loss, odd_basis, odd_loss, secant, even * to_y, odd * to_y)
+
+
+def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:
+    """The eigenvectors and losses of the even phase matrix, with the known one placed first."""
+    others = np.linalg.qr(isotropic[:, None], mode="complete").Q[:, 1:]
+    gain, vectors = np.linalg.eigh(others.T @ even @ others)
+    return np.column_stack([isotropic, others @ vectors]), np.append(0.0, 1 - gain)
+
+
+_cached, _cached_large = lru_cache(maxsize=256)(_build), lru_cache(maxsize=8)(_build)

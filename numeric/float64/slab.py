@@ -1,0 +1,104 @@
+"""A slab's response to light, and the adding of two slabs. Leading axes run over layers and the batch."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .directions import Directions
+from .streams import Array
+
+
+class Face(NamedTuple):
+    """What becomes of light that enters one face: two matrices, and the row that gives the absorbed flux."""
+
+    reflect: Array
+    transmit: Array
+    absorb: Array
+
+    def loss(self, flux: Array) -> Array:
+        """The row that gives the flux that does not come back: 1 − R, without its cancellation."""
+        return flux @ self.transmit + self.absorb
+
+
+class Slab(NamedTuple):
+    """A layer, a stack of layers or a surface."""
+
+    top: Face
+    bottom: Face
+
+    def flipped(self) -> "Slab":
+        """Upside down."""
+        return Slab(self.bottom, self.top)
+
+    def part(self, index: int | slice) -> "Slab":
+        """Some of the slabs along the first axis."""
+        return combine(lambda array: array[index], self)
+
+
+def combine(function: Callable[..., Array], *slabs: Slab) -> Slab:
+    """Apply a function to the corresponding arrays of some slabs."""
+    return Slab(*(Face(*map(function, *faces)) for faces in zip(*slabs, strict=True)))
+
+
+def lambertian(directions: Directions, albedo: float, coalbedo: float, planck: float) -> Slab:
+    """A surface, as a slab that transmits what it does not reflect. A black and cold one is empty space."""
+    z, size = directions.rule.flux, directions.size
+    reflect = np.outer(directions.isotropic, directions.flux) * (albedo / (z @ z))
+    if directions.thermal:
+        reflect[:, -1] = directions.isotropic * (2 * np.pi * coalbedo * planck)
+    transmit, absorb = coalbedo * np.eye(size), np.zeros(size)
+    return Slab(Face(reflect, transmit, absorb), Face(np.zeros((size, size)), transmit, absorb))
+
+
+def between(directions: Directions, behind: Face, ahead: Face, arriving: Array) -> Array:
+    """The light that travels toward `ahead`, after all its reflections between the two faces.
+
+    Between thick clouds that hardly absorb, 1 − R·R′ is nearly singular. The flux that a round trip loses is
+    known without cancellation, so that balance takes the place of one of the equations.
+    """
+    n, z = directions.pairs, directions.rule.flux
+    trip = behind.reflect @ ahead.reflect
+    once = trip @ arriving
+    lost = (
+        ahead.loss(directions.flux) + (behind.loss(directions.flux)[..., None, :] @ ahead.reflect)[..., 0, :]
+    )
+    system, source = np.eye(n) - trip[..., :n, :n], once[..., :n, :].copy()
+    row, scale = z.argmax(), abs(lost[..., :n]).max(-1, keepdims=True)
+    system[..., row, :], source[..., row, :] = lost[..., :n] / scale, z @ source / scale
+    total: Array = arriving + once + trip[..., :n] @ np.linalg.solve(system, source)
+    return total
+
+
+def add(directions: Directions, upper: Slab, lower: Slab) -> Slab:
+    """One slab laid on another."""
+    return Slab(_enter(directions, upper, lower.top), _enter(directions, lower.flipped(), upper.bottom))
+
+
+def _enter(directions: Directions, first: Slab, second: Face) -> Face:
+    onward = between(directions, first.bottom, second, first.top.transmit)
+    back = second.reflect @ onward
+    absorbed = first.bottom.absorb[..., None, :] @ back + second.absorb[..., None, :] @ onward
+    return Face(
+        first.top.reflect + first.bottom.transmit @ back,
+        second.transmit @ onward,
+        first.top.absorb + absorbed[..., 0, :],
+    )
+
+
+class Pile:
+    """Slabs, top first, added in pairs and pairs of pairs, so that rounding errors grow slowly."""
+
+    def __init__(self, directions: Directions, slabs: Slab) -> None:
+        self.count = len(slabs.top.absorb)
+        self._levels = [slabs]
+        for level in range(1, self.count.bit_length()):
+            end, last = 2 * (self.count >> level), self._levels[-1]
+            self._levels.append(add(directions, last.part(slice(0, end, 2)), last.part(slice(1, end, 2))))
+
+    def span(self, start: int, stop: int) -> Iterator[Slab]:
+        """A few slabs that together make up those from `start` to before `stop`."""
+        while start < stop:
+            level = min((stop - start).bit_length(), (start & -start or stop).bit_length()) - 1
+            yield self._levels[level].part(start >> level)
+            start += 1 << level

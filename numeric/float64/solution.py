@@ -1,0 +1,120 @@
+"""The float64 solver's front: it splits batches, and hands on the few cases that its modes cannot hold."""
+
+import math
+import warnings
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..cloud import Cloud
+from ..errors import InputError, PrecisionWarning
+from ..limits import MAX_BALL_STREAMS
+from ..problem import Problem
+from ..solution import ENERGIES, Query, Reading, Solution
+from .column import Column
+from .energy import energies
+from .scattering import least_loss
+from .streams import Array, streams
+
+_LEAST_COSINE = Fraction(1, 10**30)  # powers of τ/μ stay far from overflow
+_LEAST_EFFICIENCY = 1e-4  # a computed η is known to a few 1e-16, which is 1e-12 of this
+_DIGITS = 17  # enough to round to float64
+
+
+class Float64Solution:
+    """A problem, or a batch of them, in float64."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._rule = problem, streams(problem.pairs, problem.quadrature)
+        self._peaked = self._find_peaked()
+        self._grazing = any(s.kind == "beam" and s.mu0 < _LEAST_COSINE for s in problem.light.sources)
+        self.solver = "ball" if self._grazing or self._peaked is not None else "float64"
+
+    def read(self, query: Query) -> Reading:
+        """The quantity, as a float or an array of floats. A batch's axes come first."""
+        shape = self.problem.shape
+        with np.errstate(under="ignore"):
+            if shape is None:
+                return Reading(self._read_one(query))
+            if query.name in ENERGIES:
+                return Reading(self._batch_energies[ENERGIES.index(query.name)].reshape(shape))
+            values = np.array([self._member(i)._read_one(query) for i in range(math.prod(shape))])
+            return Reading(values.reshape(shape + values.shape[1:]))
+
+    def _read_one(self, query: Query) -> Any:
+        if self.solver == "ball" or (query.mu and abs(query.mu) < _LEAST_COSINE):
+            value = self._ball.read(query).value
+            return value.astype(float) if isinstance(value, np.ndarray) else float(value)
+        if query.name in ENERGIES:
+            return self._energies[ENERGIES.index(query.name)]
+        return query.ask(self._column, self.problem)
+
+    @cached_property
+    def _energies(self) -> list[float]:
+        values: list[float] = energies(self.problem, self._rule)[:, 0].tolist()
+        return values
+
+    @cached_property
+    def _batch_energies(self) -> Array:
+        if self.solver == "float64":
+            return energies(self.problem, self._rule)
+        hard = np.broadcast_to(self._grazing or self._peaked, self.problem.shape or ()).ravel()
+        values = np.empty((3, len(hard)))
+        values[:, ~hard] = energies(self.problem, self._rule, np.flatnonzero(~hard))
+        for index in np.flatnonzero(hard):
+            member = self._member(int(index))
+            values[:, index] = [member._read_one(Query(name)) for name in ENERGIES]
+        return values
+
+    @cached_property
+    def _column(self) -> Column:
+        return Column(self.problem, self._rule)
+
+    @cached_property
+    def _ball(self) -> Solution:
+        if self.problem.streams > MAX_BALL_STREAMS:
+            raise InputError(
+                f"a direction below μ = {float(_LEAST_COSINE)}, or a phase function too peaked for its streams, "
+                f"needs the ball solver, whose limit is {MAX_BALL_STREAMS} streams"
+            )
+        from ..ball import BallSolution
+
+        return BallSolution(self.problem, _DIGITS, None)
+
+    def _find_peaked(self) -> Any:
+        """Where truncation leaves η indefinite, or nearly so, and the modes may oscillate. None if nowhere."""
+        if self._rule.full_range and not self.problem.delta_m:
+            return None  # η_l > 0 by (26), and is known exactly
+        peaked: Any = False
+        for layer in self.problem.layers:
+            loss = least_loss(self._rule, layer.phase)
+            if loss < _LEAST_EFFICIENCY:
+                peaked = peaked | (layer.coalbedo + layer.omega * loss < _LEAST_EFFICIENCY)
+        if peaked is False or not np.any(peaked):
+            return None
+        message = (
+            f"the phase function is too peaked for {self.problem.streams} streams: truncated, it lets some light "
+            "grow. The slower ball solver answers that problem as posed; more streams or delta-M would avoid it"
+        )
+        warnings.warn(message, PrecisionWarning, stacklevel=5)
+        return peaked
+
+    def _member(self, index: int) -> "Float64Solution":
+        """One problem of the batch."""
+
+        def pick(value: Any) -> Any:
+            batch = isinstance(value, np.ndarray)
+            return float(np.broadcast_to(value, self.problem.shape or ()).flat[index]) if batch else value
+
+        def single(cloud: Cloud) -> Cloud:
+            omega, coalbedo = pick(cloud.omega), pick(cloud.coalbedo)
+            smaller = {"omega": omega} if omega < coalbedo else {"coalbedo": coalbedo}
+            return Cloud(pick(cloud.tau), phase=cloud.phase, planck=cloud.planck, **smaller)
+
+        with warnings.catch_warnings(action="ignore", category=PrecisionWarning):  # the batch has warned
+            return Float64Solution(
+                replace(self.problem, clouds=tuple(map(single, self.problem.clouds)), shape=None)
+            )
