@@ -72,7 +72,7 @@ class Cloud:
 
 @dataclass(frozen=True, init=False)
 class Surface:
-    """A Lambertian surface. It reflects the fraction `albedo` of the flux, and emits (1 − albedo)·`planck`."""
+    """A Lambertian surface. It reflects `albedo` of the flux, and emits (1 − albedo)·`planck`."""
 
     albedo: Fraction
     planck: Radiance

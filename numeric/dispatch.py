@@ -112,8 +112,8 @@ def _warn_of_floats(problem: Problem, digits: int) -> None:
         )
         if abs(Fraction(value) - meant) * 10 ** (digits + 1) > scale:
             message = (
-                f"{name}={text} is a float, whose binary value differs from {text} within the {digits} digits "
-                f'asked for; write the string "{text}" if you mean the decimal'
+                f"{name}={text} is a float, whose binary value differs from {text} within the {digits} "
+                f'digits asked for; write the string "{text}" if you mean the decimal'
             )
             warnings.warn(message, PrecisionWarning, stacklevel=3)
             return

@@ -96,9 +96,7 @@ class Phase:
 def _order(p: int) -> Fraction:
     order = whole(p, "the order P of a forward or backward phase function")
     if not 1 <= order <= MAX_STREAMS // 2:
-        raise InputError(
-            f"the order P of a forward or backward phase function runs from 1 to {MAX_STREAMS // 2}, not {order}"
-        )
+        raise InputError(f"P of forward:P and backward:P must be from 1 to {MAX_STREAMS // 2}, not {order}")
     return Fraction(order)
 
 

@@ -102,6 +102,7 @@ class _Quantities:
         return f"<table>{''.join(cell.format(name, escape(value)) for name, value in self._rows())}</table>"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Field(_Quantities):
     """The light at one level, from the incident light and from emission. μ > 0 is upward."""
 
@@ -126,6 +127,7 @@ class Field(_Quantities):
         return "flux_up", "flux_down", "flux_net"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Result(_Quantities):
     """A solved problem. R, T and A are fractions of the incident flux, and None if there is none."""
 

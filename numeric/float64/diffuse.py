@@ -5,7 +5,7 @@ It needs the modes and two vector solves, and none of the layer's matrices.
 
 import numpy as np
 
-from .modes import face_system, find_modes, half_layer
+from .modes import amplitudes, find_modes, half_layer
 from .scattering import Scattering
 from .streams import Array, Streams
 
@@ -19,15 +19,15 @@ def diffuse_energies(
     z = rule.flux
     z_even, z_odd, total = z @ even, z @ odd, z @ z
     # The amplitudes (109) of the solutions that are symmetric and antisymmetric about the middle.
-    symmetric = np.linalg.solve(face_system(even, k_tanh), z_even[..., None])[..., 0]
-    antisymmetric = np.linalg.solve(face_system(odd, tanh_k), z_odd[..., None])[..., 0]
+    symmetric = amplitudes(even, k_tanh, z_even[..., None])[..., 0]
+    antisymmetric = amplitudes(odd, tanh_k, z_odd[..., None])[..., 0]
     transmitted = np.vecdot(symmetric * antisymmetric, sech2)
     absorbed = 2 * coalbedo * np.vecdot((z / rule.mu) @ even * tanh_k, symmetric)
     reflected = np.vecdot(z_even * tanh_k, antisymmetric) - np.vecdot(z_odd * k_tanh, symmetric)
     dark = omega < 0.5
     if dark.any():
-        # That difference cancels as ω̃ → 0. Rearranged, it is linear in the light that each mode sends backward,
-        # E − O·k, which the equation of transfer gives with its factor ω̃. This form divides by k instead.
+        # That difference cancels as ω̃ → 0. Rearranged, it is linear in E − O·k, the light that a mode sends
+        # backward, which the equation of transfer gives with its factor ω̃. But this form divides by k.
         k = np.where(dark[..., None], rate, 1)[..., None, :]
         backward = (medium.even_phase @ even - medium.odd_phase @ odd * k) / (1 + k * rule.mu[:, None])
         slope = (k_tanh * symmetric)[..., None, :] @ (odd.mT @ backward)

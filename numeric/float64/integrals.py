@@ -65,7 +65,7 @@ class Profile:
         self.norm = 1 / convolve(0.0, self.twice)
 
     def seen(self, slant: Array) -> tuple[Array, Array]:
-        """∫ φ·e^(−slant·s)·slant ds, for the φ that is 1 on the near face and the one that is 1 on the far."""
+        """∫ φ·e^(−slant·s)·slant ds, for the φ that is 1 on the near face, and on the far face."""
         scale = slant * self.norm
         near = convolve(0.0, self.twice, slant + self.kappa, scale=scale)
         return near, convolve(slant, slant + self.twice, self.kappa, scale=scale)
@@ -75,7 +75,10 @@ class Profile:
         return convolve(0.0, self.twice, self.kappa, self.kappa, scale=self.norm)
 
     def green(self, beam: Array, top: Any, bottom: Any, scale: Array) -> Array:
-        """scale·∬ e^(−beam·s′)·G(s′, s)·e^(−top·s − bottom·(1−s)), where G inverts κ² − d²/ds² with zero ends."""
+        """scale·∬ e^(−beam·s′)·G(s′, s)·e^(−top·s − bottom·(1−s)) ds′ ds.
+
+        G is the Green's function of κ² − d²/ds² that vanishes on both faces.
+        """
         chains = self._chains(beam, top, bottom)
         return reduce(np.add, (convolve(*rates, scale=scale * self.norm) for rates, _ in chains))
 

@@ -1,8 +1,8 @@
 """The response of uniform layers.
 
-The modes give the light on the two faces. What leaves in any direction is then the source function, integrated
-along that ray. So scattered light carries its factor ω̃ explicitly, apart from the direct light, and by
-reciprocity the row of a direction is also the column of a beam from it.
+The modes give the light on the two faces. What leaves in any direction is then the source function,
+integrated along that ray. So scattered light carries its factor ω̃ explicitly, apart from the direct light,
+and by reciprocity the row of a direction is also the column of a beam from it.
 """
 
 from functools import cached_property
@@ -12,14 +12,14 @@ import numpy as np
 
 from .directions import Directions
 from .integrals import Profile, convolve
-from .modes import face_system, find_modes, half_layer
+from .modes import amplitudes, find_modes, half_layer
 from .scattering import Scattering
 from .slab import Face, Slab
 from .streams import Array
 
 
 class Inside(NamedTuple):
-    """The amplitudes f and g of each mode (rows) on the lit face and the far face, for each light (columns)."""
+    """The amplitudes f and g of each mode (rows) on the lit and the far face, for each light (columns)."""
 
     f_lit: Array
     g_lit: Array
@@ -28,7 +28,7 @@ class Inside(NamedTuple):
 
 
 class Layers:
-    """Uniform layers along leading axes. Arrays below have one row for each ray and one column for each mode."""
+    """Uniform layers along leading axes. Arrays have a row for each ray and a column for each mode."""
 
     def __init__(self, directions: Directions, medium: Scattering, tau: Array, omega: Array, coalbedo: Array):
         self.directions, self.medium, rule = directions, medium, directions.rule
@@ -79,10 +79,8 @@ class Layers:
     def _amplitudes(self) -> tuple[Array, Array]:
         """(109), for the solutions that are symmetric and antisymmetric about the middle."""
         _, even, odd = self.modes
-        return (
-            np.linalg.solve(face_system(even, self.k_tanh[..., 0, :]), even.mT),
-            np.linalg.solve(face_system(odd, self.tanh_k[..., 0, :]), odd.mT),
-        )
+        k_tanh, tanh_k = self.k_tanh[..., 0, :], self.tanh_k[..., 0, :]
+        return amplitudes(even, k_tanh, even.mT), amplitudes(odd, tanh_k, odd.mT)
 
     @cached_property
     def _in_streams(self) -> Inside:

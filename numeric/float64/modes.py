@@ -1,6 +1,6 @@
 """The modes of a uniform medium.
 
-With y↓ + y↑ = E·f and y↓ − y↑ = O·g, the equation of transfer (1) becomes f′ = −g and g′ = −k²f for each mode.
+With y↓ + y↑ = E·f and y↓ − y↑ = O·g, the equation of transfer (1) becomes f′ = −g, g′ = −k²f for each mode.
 Nothing divides by k, so at ω̃ = 1 the slowest mode turns into the linear bases (56) and (60) by itself.
 """
 
@@ -84,10 +84,13 @@ def half_layer(rate: Array, tau: Array) -> tuple[Array, Array, Array, Array]:
     return tanh, rate * tanh, ratio, 4 * decay / (1 + decay) ** 2
 
 
-def face_system(basis: Array, diagonal: Array) -> Array:
-    """basisᵀ·basis + diag(diagonal): the incoming matrix (108) of one parity, made positive definite."""
+def amplitudes(basis: Array, diagonal: Array, light: Array) -> Array:
+    """(109) for one parity. Multiplied by basisᵀ, the incoming matrix is basisᵀ·basis + diag(diagonal).
+
+    That is positive definite, and loses fewer digits than the matrix itself. `light` is basisᵀ·y.
+    """
     size = diagonal.shape[-1]
     system = np.empty((*diagonal.shape, size))
     system[...] = basis.mT @ basis
     system.reshape(-1, size * size)[:, :: size + 1] += diagonal.reshape(-1, size)
-    return system
+    return np.asarray(np.linalg.solve(system, light))

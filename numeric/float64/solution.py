@@ -77,15 +77,15 @@ class Float64Solution:
     def _ball(self) -> Solution:
         if self.problem.streams > MAX_BALL_STREAMS:
             raise InputError(
-                f"a direction below μ = {float(_LEAST_COSINE)}, or a phase function too peaked for its streams, "
-                f"needs the ball solver, whose limit is {MAX_BALL_STREAMS} streams"
+                f"a direction below μ = {float(_LEAST_COSINE)}, or a phase function too peaked for its "
+                f"streams, needs the ball solver, whose limit is {MAX_BALL_STREAMS} streams"
             )
         from ..ball import BallSolution
 
         return BallSolution(self.problem, _DIGITS, None)
 
     def _find_peaked(self) -> Any:
-        """Where truncation leaves η indefinite, or nearly so, and the modes may oscillate. None if nowhere."""
+        """Where truncation leaves η indefinite, or nearly so: there modes oscillate. None if nowhere."""
         if self._rule.full_range and not self.problem.delta_m:
             return None  # η_l > 0 by (26), and is known exactly
         peaked: Any = False
@@ -96,8 +96,9 @@ class Float64Solution:
         if peaked is False or not np.any(peaked):
             return None
         message = (
-            f"the phase function is too peaked for {self.problem.streams} streams: truncated, it lets some light "
-            "grow. The slower ball solver answers that problem as posed; more streams or delta-M would avoid it"
+            f"the phase function is too peaked for {self.problem.streams} streams: truncated, it "
+            "amplifies some light. The slower ball solver answers the problem as posed; more streams or "
+            "delta-M would avoid this"
         )
         warnings.warn(message, PrecisionWarning, stacklevel=5)
         return peaked

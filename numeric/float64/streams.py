@@ -77,4 +77,4 @@ def _normalised(x: Any, count: int) -> Array:
 
 
 def _rounded(fixed: Any) -> Array:
-    return np.array(fixed, dtype=float) / float(_ONE)
+    return np.asarray(np.array(fixed, dtype=float) / float(_ONE))
