@@ -1,0 +1,48 @@
+"""Linear systems in fixed point, by iterative refinement: n² operations on long numbers for each column."""
+
+import numpy as np
+from flint import fmpz, fmpz_mat
+
+from ..errors import PrecisionError
+from .arithmetic import Array, each, entries
+
+_KEPT = 60  # leading bits, which pass between float64 and a machine integer
+_LEAST_GAIN = 4  # bits for each step. A matrix of condition 2ᶜ gains about 52 − c
+
+
+class Inverse:
+    """The inverse of a fixed-point matrix. float64 proposes each correction, and the residual is exact."""
+
+    def __init__(self, matrix: Array, bits: int) -> None:
+        sizes = each(fmpz.bit_length, matrix).max(axis=0)
+        self._size, self._bits = max(sizes), bits
+        self._shifts = self._size - sizes  # the column of a slow basis can be too small for float64
+        balanced = matrix << self._shifts
+        self._matrix = fmpz_mat(balanced.tolist())
+        self._rough = np.linalg.inv(_leading(balanced, self._size))
+
+    def __matmul__(self, columns: Array) -> Array:
+        residual = fmpz_mat((columns << self._bits).tolist())
+        solution = fmpz_mat(*columns.shape)
+        last = None
+        while not residual.is_zero():
+            rest = entries(residual)
+            size = max(map(fmpz.bit_length, rest.flat))
+            if last is not None and size > last - _LEAST_GAIN:
+                raise PrecisionError("the incoming matrix is too ill-conditioned for the mpmath solver")
+            correction = self._rough @ _leading(rest, size)
+            exponent = int(np.frexp(abs(correction).max())[1])
+            shift = max(size - self._size + exponent - _KEPT, 0)
+            step = fmpz_mat(np.ldexp(correction, size - self._size - shift).astype(np.int64).tolist())
+            solution += step * (fmpz(1) << shift)
+            if not shift:
+                break
+            residual -= self._matrix * step * (fmpz(1) << shift)
+            last = size
+        return entries(solution) << self._shifts[:, None]
+
+
+def _leading(array: Array, size: int) -> Array:
+    """Integers below 2^size, over 2^size, in float64."""
+    dropped = max(size - _KEPT, 0)
+    return np.ldexp((array >> dropped).astype(np.int64), dropped - size)
