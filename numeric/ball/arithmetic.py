@@ -1,0 +1,80 @@
+"""Balls and matrices of balls, at flint's working precision."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from threading import RLock
+from typing import Any
+
+import flint
+from flint import ctx
+
+from ..planck import Planck, Radiance, enclose
+
+# flint's type stubs lack much of what is used here.
+Ball = Any
+Matrix = Any
+arb: Any = flint.arb
+arb_mat: Any = flint.arb_mat
+
+_PRECISION = RLock()  # flint has one precision for all threads
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Compute with so many bits, and restore the caller's precision."""
+    with _PRECISION, ctx.workprec(bits):
+        yield
+
+
+def ball(number: Radiance) -> Ball:
+    """A ball around an exact input."""
+    if isinstance(number, Planck):
+        return enclose(number, ctx.prec)
+    return arb(number.numerator) / number.denominator
+
+
+def decay(x: Fraction) -> Ball:
+    """e⁻ˣ to the full relative precision, for which the whole part of x needs bits of its own."""
+    with working_precision(ctx.prec + int(x).bit_length()):
+        return ball(-x).exp()
+
+
+def overlap(s: Fraction, r: Fraction, tau: Fraction) -> Ball:
+    """∫ exp(−s·t − r·(τ−t)) dt over [0, τ], with no pole at s = r."""
+    gap = abs(s - r)
+    return decay(min(s, r) * tau) * (-ball(-gap * tau).expm1() / ball(gap) if gap else ball(tau))
+
+
+def exponent(x: Ball) -> int:
+    """An e for which |x| < 2ᵉ, within a bit of the least. x must be finite."""
+    mantissa, shift = x.abs_upper().man_exp()
+    return int(mantissa.bit_length() + shift)
+
+
+def row(entries: Sequence[Ball]) -> Matrix:
+    return arb_mat(1, len(entries), entries)
+
+
+def column(entries: Sequence[Ball]) -> Matrix:
+    return arb_mat(len(entries), 1, entries)
+
+
+def diagonal(entries: Sequence[Ball]) -> Matrix:
+    matrix = arb_mat(len(entries), len(entries))
+    for i, entry in enumerate(entries):
+        matrix[i, i] = entry
+    return matrix
+
+
+def identity(size: int) -> Matrix:
+    return diagonal([1] * size)
+
+
+def solve(a: Matrix, b: Matrix) -> Matrix:
+    """a⁻¹b, or ZeroDivisionError if the precision cannot show that a is regular.
+
+    Elimination keeps exact zeros, and the relative accuracy of tiny entries. The preconditioned solver, which
+    is flint's default, would spread the radius of the largest entry over all.
+    """
+    return a.solve(b, algorithm="lu")

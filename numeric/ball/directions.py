@@ -1,0 +1,95 @@
+"""The directions of one hemisphere: the streams, and the sources that travel with them at weight zero.
+
+Light is a vector with the flux of each direction. The streams come first, in ascending |μ|, then the beams.
+A column that emits has two more components: `unit` is constant, and `ramp` grows by `unit` in each unit of τ.
+A ramp that travels down and one that travels up add up to a B that is linear in τ.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import ctx
+
+from ..light import Source
+from .arithmetic import Ball, Matrix, arb, ball, column, row
+
+
+class Rule(NamedTuple):
+    """A quadrature of n nodes on (0, 1), and the number of phase moments that it is to carry."""
+
+    quadrature: str
+    n: int
+    terms: int
+    grading: int = 1  # double-Gauss nodes x are moved toward the horizon, to μ = x^grading
+
+
+class Directions:
+    """The directions of a problem, at the working precision."""
+
+    def __init__(self, rule: Rule, sources: Iterable[Source], emits: bool) -> None:
+        self.rule, self.n, self.emits = rule, rule.n, emits
+        self.mu, self.weights = _nodes(rule.quadrature, rule.n, rule.grading, ctx.prec)
+        self.beams = sorted({source.mu0 for source in sources if source.kind == "beam"})
+        self.cosines = [*self.mu, *map(ball, self.beams)]
+        self.rays = len(self.cosines)  # the components that are light
+        self.ramp, self.unit = self.rays, self.rays + 1
+        self.size = self.rays + 2 * emits
+        # The flux of each stream in light of unit intensity, and their sum, which is π or nearly so (156).
+        self.isotropic = [2 * arb.pi() * w * mu for w, mu in zip(self.weights, self.mu, strict=True)]
+        self.pi = sum(self.isotropic)
+        self.flux = row(self.padded([1] * self.rays))
+
+    def padded(self, entries: Sequence[Ball]) -> list[Ball]:
+        """With zeros for the components that follow."""
+        return [*entries, *[0] * (self.size - len(entries))]
+
+    def legendre(self, terms: int) -> list[list[Ball]]:
+        """P_l(|μ|) for l < terms, with a row for each stream and beam."""
+        streams = _legendre_table(self.rule._replace(terms=terms), ctx.prec)
+        return streams + [legendre(mu, terms) for mu in self.cosines[self.n :]]
+
+    def intensity(self, sources: Iterable[Source]) -> Ball:
+        """The intensity of the diffuse and isotropic light among the sources."""
+        per_intensity = {"diffuse": self.pi, "isotropic": 1}
+        return sum(
+            (ball(s.strength) / per_intensity[s.kind] for s in sources if s.kind in per_intensity), arb()
+        )
+
+    def light(self, sources: Sequence[Source]) -> Matrix:
+        """The vector of sources that enter on one side."""
+        intensity = self.intensity(sources)
+        fluxes = self.padded([intensity * flux for flux in self.isotropic])
+        for source in sources:
+            if source.kind == "beam":
+                fluxes[self.beam_index(source.mu0)] += ball(source.strength)
+            elif source.kind == "stream":
+                k = source.stream
+                fluxes[self.n - k if k <= self.n else k - self.n - 1] += ball(source.strength)
+        return column(fluxes)
+
+    def beam_index(self, mu0: Fraction) -> int:
+        return self.n + self.beams.index(mu0)
+
+
+def legendre(mu: Ball, terms: int) -> list[Ball]:
+    """P_0(μ) … P_(terms−1)(μ). The recurrence (11) would widen a ball by a bit or more at each step."""
+    return [mu.legendre_p(l) for l in range(terms)]
+
+
+@lru_cache(maxsize=64)
+def _nodes(quadrature: str, n: int, grading: int, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
+    """Cosines in ascending order, and weights that sum to 1."""
+    degree = 2 * n if quadrature == "gauss" else n
+    nodes = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(n))]
+    if quadrature != "gauss":
+        halved = [((1 + x) / 2, w / 2) for x, w in nodes]
+        nodes = [(x**grading, grading * x ** (grading - 1) * w) for x, w in halved]
+    cosines, weights = zip(*nodes, strict=True)
+    return cosines, weights
+
+
+@lru_cache(maxsize=16)
+def _legendre_table(rule: Rule, bits: int) -> list[list[Ball]]:
+    return [legendre(mu, rule.terms) for mu in _nodes(rule.quadrature, rule.n, rule.grading, bits)[0]]

@@ -1,0 +1,59 @@
+"""Zeros that follow from a symmetry. A ball around such a difference never shrinks to a point by itself."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from ..light import Source
+from ..planck import Planck, Radiance
+from ..problem import Layer, Point, Problem
+
+
+def is_isotropic(problem: Problem) -> bool:
+    """Whether the boundaries and all that emits have one intensity, which then fills the column (120)."""
+    sources, surface = problem.light.sources, problem.surface
+    if any(source.kind in ("beam", "stream") for source in sources):
+        return False
+    top = _total(source for source in sources if source.side == "top")
+    bottom = _total([_glow(surface.planck), *(source for source in sources if source.side == "bottom")])
+    glows = (planck for layer in problem.layers if layer.tau and layer.coalbedo for planck in layer.planck)
+    return (surface.albedo == 1 or bottom == top) and all(_total([_glow(planck)]) == top for planck in glows)
+
+
+def is_midplane(problem: Problem, point: Point) -> bool:
+    """Whether the problem is its own mirror image about the point. The odd moments then vanish there."""
+    if point.depth != point.height or problem.surface.albedo:
+        return False
+    layers = [layer for layer in problem.layers if layer.tau]
+    sources = [*problem.light.sources, _glow(problem.surface.planck)]
+    top = [source for source in sources if source.from_top(problem.pairs)]
+    bottom = [_mirrored(source, problem.pairs) for source in sources if not source.from_top(problem.pairs)]
+    return _total(top) == _total(bottom) and layers == [_flipped(layer) for layer in reversed(layers)]
+
+
+def is_sealed_below(problem: Problem, point: Point) -> bool:
+    """Whether nothing under the point absorbs, so that no net flux crosses it."""
+    layers = problem.layers[point.layer + (not point.below) :]
+    return problem.surface.albedo == 1 and not any(layer.tau and layer.coalbedo for layer in layers)
+
+
+def _glow(planck: Radiance) -> Source:
+    return Source("isotropic", "bottom", planck)
+
+
+def _total(sources: Iterable[Source]) -> dict[object, Fraction]:
+    """The light on one side, in a form that is the same for equal sums of sources."""
+    total: defaultdict[object, Fraction] = defaultdict(Fraction)
+    for source in filter(lambda source: source.strength, sources):
+        unit, amount = (source.strength, 1) if isinstance(source.strength, Planck) else (1, source.strength)
+        total[source.kind, source.mu0, source.stream, unit] += amount
+    return total
+
+
+def _mirrored(source: Source, pairs: int) -> Source:
+    return replace(source, stream=source.stream and 2 * pairs + 1 - source.stream)
+
+
+def _flipped(layer: Layer) -> Layer:
+    return replace(layer, planck=(layer.planck[1], layer.planck[0]))

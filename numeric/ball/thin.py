@@ -1,0 +1,100 @@
+"""A layer so thin that the Taylor series of exp(Kτ) serves, with its remainder. Doubling starts from it."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from flint import ctx
+
+from .arithmetic import Ball, Matrix, arb, arb_mat, ball, decay, diagonal, identity, overlap, row, solve
+from .medium import Medium, Probe, rate
+from .slab import Face, Lit, Signal, Slab, add
+
+THIN = Fraction(1, 4)  # the most that ‖K‖τ may be. The bound in `_integral` needs ½ or less.
+
+
+def halvings(medium: Medium, tau: Fraction) -> int:
+    """How often a layer must be halved to be thin."""
+    return max(math.ceil(tau * medium.norm / THIN) - 1, 0).bit_length()
+
+
+class Thin:
+    """The light in it is exp(Kt) times a state without steep beams, plus those beams' particular solutions."""
+
+    def __init__(self, medium: Medium, tau: Fraction) -> None:
+        self.medium, self.tau = medium, tau
+        size = medium.directions.size
+        x = [values[size:] for values in (medium.slow * ball(tau)).exp().tolist()]
+        on = solve(arb_mat(x[size:]), identity(size))  # T = X₂₂⁻¹ and R = X₁₂T
+        self._slow = Face(arb_mat(x[:size]) * on, on)
+        self._signals: dict[Probe, Signal] = {}
+
+    @property
+    def slab(self) -> Slab:
+        face = self._slow
+        if self.medium.steep:
+            down, up = self.medium.particular
+            back, on = self._without_particular(*face)
+            face = Face(back + up, on + down * self._steep(lambda s: decay(s * self.tau)))
+        return Slab((face, face), self)
+
+    def signal(self, probe: Probe, side: int) -> Signal:
+        if probe not in self._signals:
+            self._signals[probe] = self._gather(probe)
+        return self._signals[probe]
+
+    def cut(self, depth: Fraction, down: Matrix, up: Matrix) -> tuple[Lit, Lit]:
+        parts = Thin(self.medium, depth).slab, Thin(self.medium, self.tau - depth).slab
+        return add(*parts).interior.cut(depth, down, up)
+
+    def _gather(self, probe: Probe) -> Signal:
+        medium, r = self.medium, rate(probe)
+        size = medium.directions.size
+        along, against = medium.gain(probe)
+        slow = [0 if j % size in medium.steep else x for j, x in enumerate(against + along)]
+        state = self._integral(row(slow), r)
+        per_down, per_up = row(state[:size]), row(state[size:])
+        near, far = per_down + per_up * self._slow.back, per_up * self._slow.on
+        if medium.steep:
+            down, up = medium.particular
+            near, far = self._without_particular(near, far)
+            near += (row(against) * down + row(along) * up) * self._steep(
+                lambda s: overlap(s + r, Fraction(0), self.tau)
+            )
+            far += (row(along) * down + row(against) * up) * self._steep(lambda s: overlap(s, r, self.tau))
+        return Signal(near, far)
+
+    def _integral(self, gain: Matrix, r: Fraction) -> list[Ball]:
+        """∫ gain·exp(Kt)·exp(−rt) dt over the layer, as τ Σ c_k gain·(Kτ)ᵏ with c_k = ∫₀¹ uᵏ exp(−rτu) du / k!.
+
+        The c_k fall and ‖Kτ‖ ≤ ½, so the terms from any one on sum to at most twice its largest entry.
+        """
+        tau, x = ball(self.tau), ball(r * self.tau)
+        step, count = self.medium.slow * tau, _terms(self.medium.norm * self.tau)
+        total = gain * 0
+        for k in range(count):
+            total += gain * x.gamma_lower(k + 1, regularized=2)
+            gain *= step
+        tail = 2 * x.gamma_lower(count + 1, regularized=2) * max(g.abs_upper() for g in gain.entries())
+        return [tau * (entry + arb(0, tail.abs_upper())) for entry in total.entries()]
+
+    def _without_particular(self, near: Matrix, far: Matrix) -> tuple[Matrix, Matrix]:
+        """Apply a response to the light that enters, less what the particular solutions have at the faces."""
+        down, up = self.medium.particular
+        rest, opposite = identity(down.nrows()) - down, up * self._steep(lambda s: decay(s * self.tau))
+        return near * rest - far * opposite, far * rest - near * opposite
+
+    def _steep(self, function: Callable[[Fraction], Ball]) -> Matrix:
+        """The diagonal matrix of function(1/μ0) for the steep beams."""
+        steep = self.medium.steep
+        return diagonal([function(steep[j]) if j in steep else 0 for j in range(self.medium.directions.size)])
+
+
+def _terms(norm: Fraction) -> int:
+    """A k for which normᵏ/k! is below the rounding. It bears on the radius alone, never on the proof."""
+    per_term = math.log2(norm.denominator) - math.log2(norm.numerator)
+    count, bits = 0, 0.0
+    while bits < ctx.prec:
+        count += 1
+        bits += per_term + math.log2(count)
+    return count + 1
