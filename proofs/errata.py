@@ -1,0 +1,79 @@
+"""The paper's errata as a Markdown page: `python -m twonstream.proofs.errata > docs/errata.md`."""
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+
+from .registry import paper_claims
+from .report import headline
+from .running import Outcome, verify_all
+from .verdicts import Verdict
+
+_INTRODUCTION = """\
+# Errata for "2n-Stream Conservative Scattering"
+
+W. A. van Wijngaarden and W. Happer, [arXiv:2207.03978](https://arxiv.org/abs/2207.03978).
+
+twonstream checks the paper's equations, captions and numerical remarks by machine. These {count} places
+do not hold as printed. Each has a counterexample, or the reason that a symbol means nothing there, and a
+corrected form that was checked in turn. The wording is ours, and the numbering is the paper's.
+"""
+
+_CLOSING = """\
+## Checking this page
+
+`twonstream verify 52` shows the evidence for one entry, and `twonstream verify --report paper.html` for the
+whole paper. This page is generated from the verdicts, and a test fails if it falls behind them. To remake it:
+
+```sh
+python -m twonstream.proofs.errata > docs/errata.md
+```
+"""
+
+
+def errata_page(outcomes: Sequence[Outcome]) -> str:
+    """The confirmed errata among `outcomes`, with formulas in GitHub's `math` blocks."""
+    errata = [(o, o.correction) for o in outcomes if o.verdict is Verdict.ERRATUM and o.correction]
+    rows = [f"| {_place(erratum)} | {_text(headline(fix))} | {fix.verdict} |" for erratum, fix in errata]
+    verdicts = [verdict for verdict in Verdict if any(fix.verdict is verdict for _, fix in errata)]
+    blocks = [
+        _INTRODUCTION.format(count=len(errata)),
+        "\n".join(["| Place | Correction | Its verdict |", "|---|---|---|", *rows]),
+        "\n".join(f"- `{verdict}`: {verdict.meaning}." for verdict in verdicts),
+        *(block for erratum, fix in errata for block in _entry(erratum, fix)),
+        _CLOSING,
+    ]
+    return "\n\n".join(block.strip() for block in blocks) + "\n"
+
+
+def _entry(erratum: Outcome, fix: Outcome) -> Iterator[str]:
+    claim = erratum.claim
+    yield f"## {_place(erratum)}" + (f", label `{claim.label}`" if claim.label != claim.id else "")
+    yield from _stated("As printed", erratum)
+    yield f"**Why it fails.** {_text(erratum.counterexample)}"
+    yield from _stated(f"Corrected ({fix.verdict})", fix)
+    yield f"**Consequences.** {_text(erratum.consequence)}"
+
+
+def _stated(heading: str, outcome: Outcome) -> Iterator[str]:
+    yield f"**{heading}.** {_text(outcome.claim.statement)}"
+    yield from (f"```math\n{line}\n```" for line in outcome.claim.latex.splitlines())
+
+
+def _place(outcome: Outcome) -> str:
+    """Where a reader of the paper finds the claim."""
+    claim = outcome.claim
+    if claim.title != claim.id:
+        return claim.title
+    where = "Summary" if claim.section == "Summary" else f"Text after ({claim.after})"
+    return f"{where}, `{claim.id}`"
+
+
+def _text(text: str) -> str:
+    """Kets and subscripts are made of Markdown's own punctuation."""
+    return re.sub(r"[\\`*_\[\]<>|$~&]", r"\\\g<0>", text)
+
+
+if __name__ == "__main__":
+    accused = [claim for claim in paper_claims() if claim.correction]
+    sys.stdout.buffer.write(errata_page(verify_all(accused)).encode())

@@ -1,0 +1,131 @@
+import re
+
+import pytest
+
+from twonstream.cli import verify as module
+from twonstream.proofs import Verdict, paper_claims, verify_all
+
+HEADER = "from twonstream.proofs import *\n"
+TRUE = 'claim("third", "A third is 0.33.", printed("0.33", 1 / 3, "1/3"))\n'
+FALSE = 'claim("half", "A half is 0.6.", printed("0.6", 1 / 2, "1/2"))\n'
+
+
+@pytest.fixture(scope="session")
+def outcomes():
+    return verify_all(paper_claims())
+
+
+@pytest.fixture
+def paper(cli, outcomes, monkeypatch):
+    """`twonstream verify ARGS...` at 80 columns, on verdicts that are computed once for all tests."""
+    known = {outcome.claim.id: outcome for outcome in outcomes}
+    monkeypatch.setattr(module, "verify_all", lambda claims, _: [known[claim.id] for claim in claims])
+    monkeypatch.setenv("COLUMNS", "80")
+    return lambda *args: cli("verify", *args)
+
+
+@pytest.fixture
+def mine(cli, tmp_path):
+    """`twonstream verify --claims mine.py ARGS...` on a file with this source."""
+
+    def call(source, *args):
+        (tmp_path / "mine.py").write_text(HEADER + source, "utf-8")
+        return cli("verify", "--claims", tmp_path / "mine.py", *args)
+
+    return call
+
+
+def test_the_summary_has_the_central_results_the_counts_and_one_line_for_each_erratum(paper, outcomes):
+    run = paper()
+    lines = run.out.splitlines()
+    errata = [outcome.claim.title for outcome in outcomes if outcome.verdict is Verdict.ERRATUM]
+    assert run.status == 0
+    assert max(map(len, lines)) <= 80
+    assert len(lines) == 3 + len(module.CENTRAL) + len(errata)
+    assert all(line.startswith(f"  {title} ") for line, title in zip(lines[::-1], errata[::-1], strict=False))
+    total, *counts = map(int, re.findall(r"\d+", lines[1 + len(module.CENTRAL)]))
+    assert total == sum(counts) == len(outcomes)
+
+
+def test_the_list_and_the_json_hold_every_claim_in_order(paper, outcomes):
+    listed = re.findall(rf"^  (\S.*?) +({'|'.join(Verdict)}) ", paper("--list").out, re.MULTILINE)
+    assert listed == [(outcome.claim.title, outcome.verdict) for outcome in outcomes]
+    data = paper("--json").json
+    assert [claim["id"] for claim in data["claims"]] == [claim.id for claim in paper_claims()]
+    assert all({"id", "label", "verdict", "statement", "evidence"} <= set(claim) for claim in data["claims"])
+    assert sum(data["counts"].values()) == len(outcomes)
+
+
+def test_the_report_of_the_paper_has_every_claim_after_the_errata(paper, outcomes, tmp_path):
+    assert paper("--report", tmp_path / "paper.html").status == 0
+    cards = re.findall(r'<article id="([^"]+)"', (tmp_path / "paper.html").read_text("utf-8"))
+    errata = [f"finding-{outcome.claim.id}" for outcome in outcomes if outcome.verdict is Verdict.ERRATUM]
+    assert cards == errata + [f"claim-{claim.id}" for claim in paper_claims()]
+
+
+def test_a_number_and_its_label_show_the_same_claim(cli):
+    run = cli("verify", "52")
+    assert run.status == 0
+    assert run.out.startswith("(52) · dd6 · ")
+    assert cli("verify", "dd6").out == run.out
+
+
+def test_an_erratum_shows_its_counterexample_correction_and_consequences(cli):
+    out = " ".join(cli("verify", "fig13").out.split())
+    assert re.search(r"erratum.*26\.139497, not 26\.24.*Corrected.*printed as 26\.14.*Consequences", out)
+
+
+def test_a_users_true_claims_are_listed_and_pass(mine):
+    run = mine(TRUE)
+    assert run.status == 0
+    assert run.out.splitlines() == ["  third numeric    A third is 0.33.", "1 claim: 1 numeric"]
+
+
+def test_a_users_false_claim_fails_with_its_counterexample(mine):
+    run = mine(TRUE + FALSE)
+    assert run.status == 1
+    assert "Counterexample: 1/2: 0.5, not 0.6." in run.out
+    assert mine(TRUE + FALSE, "third").status == 0
+
+
+def test_a_check_that_raises_is_undecided_and_says_why(mine):
+    run = mine('claim("x", "Text.", lambda: 1 / 0)')
+    assert run.status == 1
+    assert "undecided" in run.out
+    assert "ZeroDivisionError" in run.out
+
+
+def test_a_correction_that_is_false_too_shows_both_counterexamples(mine):
+    fix = 'corrected("It is 3.", printed("3", 1, "x"), consequence="None.")'
+    run = mine(f'claim("x", "It is 2.", printed("2", 1, "x"), correction={fix})')
+    assert run.status == 1
+    assert re.findall(r"not (\d)", run.out) == ["2", "3"]
+
+
+def test_what_a_claims_file_prints_stays_out_of_the_json(mine, tmp_path):
+    run = mine('print("hello")\n' + FALSE, "--json", "--report", tmp_path / "mine.html")
+    assert run.json["counts"] == {"failed": 1}
+    assert "hello" in run.err
+    assert "A half is 0.6." in (tmp_path / "mine.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("ids", [[], ["x"]])
+def test_users_text_is_neither_markup_nor_terminal_codes(mine, ids):
+    out = mine(r'claim("x", "[red]:smile:\x1b[2J\ud800", printed("1", 1, "\x1b[2J"))', *ids).out
+    assert "[red]:smile:" in out
+    assert "\x1b" not in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [(["999"], "999"), (["--claims", "no.py"], "no.py"), (["--report", "no/page.html"], "no folder no")],
+)
+def test_bad_input_gets_one_line_that_names_the_cause(cli, arguments, cause):
+    run = cli("verify", *arguments)
+    assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
+    assert cause in run.err
+
+
+def test_the_report_never_overwrites_the_claims(mine, tmp_path):
+    assert mine(TRUE, "--report", tmp_path / "mine.py").status == 2
+    assert (tmp_path / "mine.py").read_text("utf-8") == HEADER + TRUE
