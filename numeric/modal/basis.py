@@ -1,6 +1,6 @@
 """The propagation bases (53): quasi-isotropic (60) and directional (80) at ω̃ = 1, exponential below it.
 
-Only the n bases that fade with the distance s from one face are kept. The other n are their mirror images (77).
+Only the n bases that fade with the distance s from one face are kept. The rest are their mirror images (77).
 """
 
 from fractions import Fraction
@@ -28,7 +28,10 @@ class Profile(NamedTuple):
 
 
 class Basis:
-    """The bases, slowest first. At ±μ_i, basis j has the intensity even_ij·profile.even_j ± odd_ij·profile.odd_j."""
+    """The bases, slowest first.
+
+    At ±μ_i, basis j has the intensity even[i, j]·profile.even[j] ± odd[i, j]·profile.odd[j].
+    """
 
     def __init__(self, medium: Medium, tau: Fraction, streams: Streams, arithmetic: Arithmetic, meter: Meter):
         self.arithmetic, self.tau, self._medium = arithmetic, tau, medium
@@ -72,7 +75,7 @@ class Basis:
         return integrals
 
     def scattering(self, mu: Fraction) -> Profile:
-        """The source function that the even and the odd multipoles of each basis make at μ, for ω̃ = 1."""
+        """The source function that the even and the odd multipoles of each basis make at μ, over ω̃."""
         moments = self._medium.phase.moments(self._medium.streams)
         with floats(self.arithmetic.bits):
             polynomials = legendre(gmpy2.mpfr(mu), len(moments))

@@ -39,6 +39,10 @@ class Estimate:
         """This array, with `other` in the places of the mask."""
         return Estimate(np.where(mask, other.value, self.value), np.where(mask, other.scale, self.scale))
 
+    def times(self, factor: Any) -> "Estimate":
+        """The product with a number, or entry by entry with an array, in which nothing has cancelled."""
+        return Estimate(self.value * factor, self.scale * abs(factor))
+
     def dot(self, weights: Array) -> "Estimate":
         """The weighted sum of a vector, or one such sum for each row of weights."""
         return Estimate(weights @ self.value, abs(weights) @ self.scale)
@@ -54,6 +58,3 @@ class Estimate:
 
     def __sub__(self, other: "Estimate") -> "Estimate":
         return self + -other
-
-    def __mul__(self, factor: Any) -> "Estimate":
-        return Estimate(self.value * factor, self.scale * abs(factor))

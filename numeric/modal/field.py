@@ -64,30 +64,32 @@ class Field:
     def heating_rate(self) -> Estimate:
         up, down = self._hemispheres
         absorption = 2 * self._arithmetic.mp.pi * self._arithmetic.number(self._layer.coalbedo)
-        return (up + down).dot(self._streams.weights) * absorption
+        return (up + down).dot(self._streams.weights * absorption)
 
     @property
     def moments(self) -> Estimate:
         l = np.arange(2 * self._model.pairs)
-        moments = self._from_bottom.moments(self._height) + self._from_top.moments(self._depth) * (-1) ** l
+        moments = self._from_bottom.moments(self._height) + self._from_top.moments(self._depth).times(
+            (-1) ** l
+        )
         if self._depth == self._height:
             moments = moments.where(l % 2, self._model.passage(self._excess).moments(self._height))
-        moments = moments.where(l == 1, self.flux_net * (1 / (4 * self._arithmetic.mp.pi)))
+        moments = moments.where(l == 1, self.flux_net.times(1 / (4 * self._arithmetic.mp.pi)))
         if self._layer.coalbedo or not (self._model.top.is_diffuse and self._model.bottom.is_diffuse):
             return moments
         # The mean of the two lights stays isotropic (120), and their difference is odd about the middle.
         if self._excess.is_dark:
-            return moments * (l == 0)
-        return moments * ~even_anisotropy(len(l)) if self._depth == self._height else moments
+            return moments.times(l == 0)
+        return moments.times(~even_anisotropy(len(l))) if self._depth == self._height else moments
 
     def intensity(self, mu: Fraction) -> Estimate:
         omega = self._arithmetic.number(self._layer.omega)
         if not mu:
-            return self._horizontal_source() * omega
+            return self._horizontal_source().times(omega)
         scattered = self._from_bottom.scattered(self._height, mu) + self._from_top.scattered(self._depth, -mu)
         light, path = (self._model.bottom, self._height) if mu > 0 else (self._model.top, self._depth)
         incident = light.diffuse_intensity(self._streams, self._arithmetic)
-        return scattered * omega + incident * self._arithmetic.decay(path / abs(mu))
+        return scattered.times(omega) + incident.times(self._arithmetic.decay(path / abs(mu)))
 
     def _horizontal_source(self) -> Estimate:
         """Σ (2l+1) p_l P_l(0) I_l, by (27)."""

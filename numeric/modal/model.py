@@ -73,7 +73,7 @@ class Model:
     @property
     def emissivity_matrix(self) -> Estimate:
         if not self.layer.tau:
-            return self.scattering_matrix * 0
+            return self.scattering_matrix.times(0)
         identity = np.eye(self.pairs, 2 * self.pairs, dtype=object)
         return Estimate.of(identity) - self.scattering_matrix
 
@@ -102,7 +102,7 @@ class Model:
         return Boundary(self._basis)
 
     def _share(self, flux: Estimate) -> Estimate:
-        return flux * self.arithmetic.number(1 / (self.top.flux + self.bottom.flux))
+        return flux.times(self.arithmetic.number(1 / (self.top.flux + self.bottom.flux)))
 
     def _weighted(self, weights: Array) -> Estimate:
         """The rows of the downward streams, for intensities that carry these weights.
@@ -115,11 +115,11 @@ class Model:
 
     @cached_property
     def _response(self) -> tuple[Estimate, Estimate]:
-        """O·I⁻¹ of (111) for unweighted intensities, a column at a time: what is transmitted and reflected."""
+        """O·I⁻¹ of (111) for unweighted intensities: the block that is transmitted, and the reflected."""
         tau, numbers = self.layer.tau, self.arithmetic
         if not self._scatters:
             through = numbers.zeros(self.pairs, self.pairs)
-            np.fill_diagonal(through, each(numbers.mp.exp, 1 / self.streams.cosines * numbers.number(-tau)))
+            np.fill_diagonal(through, each(numbers.mp.exp, -self.streams.slants(tau)))
             return Estimate.of(through), Estimate.of(through * 0)
         identity = np.eye(self.pairs, dtype=object) << numbers.bits
         transmitted, reflected = [], []

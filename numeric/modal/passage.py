@@ -1,4 +1,7 @@
-"""The passage of the light that enters by one face. s is the distance from it, and μ > 0 leads away from it."""
+"""The passage of the light that enters by one face.
+
+s is the distance from that face, and μ > 0 leads away from it.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,7 +32,7 @@ class Illumination:
             if source.from_top(pairs) != top:
                 continue
             assert isinstance(source.strength, Fraction)
-            if source.kind == "diffuse" or pairs == 1:  # one stream is all of its hemisphere
+            if source.kind == "diffuse":
                 diffuse += source.strength
             else:
                 streams[pairs - source.stream if top else source.stream - pairs - 1] += source.strength
@@ -41,11 +44,12 @@ class Illumination:
 
     @property
     def is_diffuse(self) -> bool:
-        return not any(self.streams)
+        """Whether all streams are equally bright."""
+        return len(self.streams) == 1 or not any(self.streams)
 
     @property
     def is_dark(self) -> bool:
-        return self.is_diffuse and not self.diffuse
+        return self.is_diffuse and not self.flux
 
     def __sub__(self, other: "Illumination") -> "Illumination":
         streams = tuple(a - b for a, b in zip(self.streams, other.streams, strict=True))
@@ -55,6 +59,10 @@ class Illumination:
         return Estimate.of(arithmetic.number(self.diffuse) / streams.fluxes.sum())
 
     def intensities(self, streams: Streams, arithmetic: Arithmetic) -> Estimate:
+        if self.is_diffuse:  # with one stream to a hemisphere, its two fluxes may cancel exactly
+            return Estimate.of(
+                np.full(len(self.streams), arithmetic.number(self.flux) / streams.fluxes.sum())
+            )
         own = each(arithmetic.number, np.array(self.streams)) / streams.fluxes
         return Estimate.of(own) + self.diffuse_intensity(streams, arithmetic)
 
@@ -83,24 +91,23 @@ class Unscattered:
         self._incoming = light.intensities(streams, arithmetic)
 
     def streams(self, s: Fraction) -> tuple[Estimate, Estimate]:
-        return self._incoming * each(self._arithmetic.mp.exp, -self._slants(s)), self._incoming * 0
+        decays = each(self._arithmetic.mp.exp, -self._streams.slants(s))
+        return self._incoming.times(decays), self._incoming.times(0)
 
     def moments(self, s: Fraction) -> Estimate:
         if self._light.is_dark:
             return Estimate.of(self._arithmetic.zeros(2 * len(self._light.streams)))
         moments = self.streams(s)[0].dot(self._streams.projection)
-        # A hemisphere holds half of each even moment of isotropic light.
-        return moments * ~even_anisotropy(len(moments.value)) if self._light.is_diffuse and not s else moments
+        if self._light.is_diffuse and not s:  # a hemisphere holds half of each even moment of isotropic light
+            return moments.times(~even_anisotropy(len(moments.value)))
+        return moments
 
     def scattered(self, s: Fraction, mu: Fraction) -> Estimate:
         return Estimate.of(self._arithmetic.mp.zero)
 
     def absorbed(self) -> Estimate:
-        slants = self._slants(self._tau)
+        slants = self._streams.slants(self._tau)
         return self._incoming.dot(self._streams.fluxes * slants * each(self._arithmetic.mean_decay, slants))
-
-    def _slants(self, s: Fraction) -> Array:
-        return 1 / self._streams.cosines * self._arithmetic.number(s)
 
 
 class Scattered:
@@ -116,7 +123,7 @@ class Scattered:
 
     def streams(self, s: Fraction) -> tuple[Estimate, Estimate]:
         away, back = (self._estimate(part, s) for part in self._boundary.streams(self._fixed, s))
-        return away if s else self._incoming, back if s < self._basis.tau else back * 0  # (97) is exact
+        return away if s else self._incoming, back if s < self._basis.tau else back.times(0)  # (97) is exact
 
     def moments(self, s: Fraction) -> Estimate:
         profiles = self._basis.profile(s), self._basis.profile(self._basis.tau - s)
@@ -141,7 +148,7 @@ class Scattered:
         number = self._arithmetic.number
         integral = (self._near + self._far).value @ self._basis.monopole_integrals()
         scale = self._brightest * number(min(self._basis.tau, Fraction(1)))
-        return Estimate(integral, scale) * (4 * self._arithmetic.mp.pi * number(self._coalbedo))
+        return Estimate(integral, scale).times(4 * self._arithmetic.mp.pi * number(self._coalbedo))
 
     def _estimate(self, column: Array, s: Fraction) -> Estimate:
         scale = self._brightest * self._basis.envelope(s)
@@ -159,4 +166,5 @@ def _combine(
     own: Estimate, mirrored: Estimate, fading: Profile, rising: Profile
 ) -> tuple[Estimate, Estimate]:
     """The factors of each basis's even and odd multipoles, in the sum of the basis and its mirror image."""
-    return own * fading.even + mirrored * rising.even, own * fading.odd - mirrored * rising.odd
+    even = own.times(fading.even) + mirrored.times(rising.even)
+    return even, own.times(fading.odd) - mirrored.times(rising.odd)

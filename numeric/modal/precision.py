@@ -40,8 +40,8 @@ def foreseen_loss(problem: Problem) -> int:
 def greatest_loss(problem: Problem, query: Query) -> int:
     """The bits of cancellation past which the search for a number's digits is given up.
 
-    Exponentials are in the scales. What else makes a number small is a low power of the inputs, or of their
-    distance from a special value, which their length bounds; and a high multipole may lose a few bits an order.
+    Exponentials are in the scales. What else makes a number small is a low power of an input, or of its
+    distance from a special value, which the input's length bounds. A multipole may lose a few bits an order.
     """
     layer = problem.layers[0]
     numbers = [layer.tau, layer.omega, query.mu, *(source.strength for source in problem.light.sources)]

@@ -39,7 +39,8 @@ class Inverse:
                 break
             residual -= self._matrix * step * (fmpz(1) << shift)
             last = size
-        return entries(solution) << self._shifts[:, None]
+        unbalanced: Array = entries(solution) << self._shifts[:, None]
+        return unbalanced
 
 
 def _leading(array: Array, size: int) -> Array:

@@ -30,6 +30,11 @@ class Streams:
         self.weights = 2 * (1 - self.cosines**2) / (last * count) ** 2  # (22), summed by Christoffel–Darboux
         self.fluxes = self.weights * self.cosines * (2 * arithmetic.mp.pi)  # of a unit intensity, (38)
 
+    def slants(self, s: Fraction) -> Array:
+        """The optical path of each stream through a thickness s."""
+        paths: Array = 1 / self.cosines * self._arithmetic.number(s)
+        return paths
+
     @cached_property
     def projection(self) -> Array:
         """w_i·P_l(μ_i)/2 of (17), which takes intensities to moments."""

@@ -1,0 +1,127 @@
+"""The problems on which the solvers are compared."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from ..cloud import Cloud, Surface
+from ..errors import InputError
+from ..exact import Number, as_text
+from ..files.names import parse_phase
+from ..light import Light
+from ..phase import Phase
+from ..problem import Problem, pose, stream_count
+
+PAPER = "paper"  # the family that the mpmath solver serves
+
+
+@dataclass(frozen=True)
+class Case:
+    """A problem, and the family in which its result is shown."""
+
+    family: str
+    problem: Problem
+
+    def as_json(self) -> dict[str, Any]:
+        """The problem, with exact numbers as text."""
+        problem = self.problem
+        layers = [
+            {"tau": as_text(cloud.tau), "coalbedo": as_text(cloud.coalbedo), "phase": str(cloud.phase)}
+            for cloud in problem.clouds
+        ]
+        return {
+            "family": self.family,
+            "streams": problem.streams,
+            "quadrature": problem.quadrature,
+            "light": str(problem.light),
+            "layers": layers,
+        }
+
+    def __str__(self) -> str:
+        """For the paper's problem, the flags of `twonstream solve`."""
+        facts = self.as_json()
+        if self.family == PAPER:
+            flags = {"streams": facts["streams"], **facts["layers"][0], "light": facts["light"]}
+            return " ".join(f"--{name} {value}" for name, value in flags.items())
+        layers = "; ".join(
+            "τ = {tau}, 1−ω̃ = {coalbedo}, {phase}".format(**layer) for layer in facts["layers"]
+        )
+        return f"{self.family}, {facts['streams']} streams, light {facts['light']}: {layers}"
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Every combination of these, in the paper's problem. "forward" and "backward" alone have the order n."""
+
+    streams: Sequence[int | str]
+    coalbedos: Sequence[Number] = ("0", "1e-30", "1e-6", "0.9")
+    taus: Sequence[Number] = ("1e-6", "2", "1e6")
+    phases: Sequence[str] = ("rayleigh", "hg:0.85", "forward")
+
+    def cases(self) -> Iterator[Case]:
+        """Diffuse light and the most vertical and most grazing streams take turns along every axis."""
+        axes = self.streams, self.coalbedos, self.taus, self.phases
+        for point in product(*(enumerate(axis) for axis in axes)):
+            places, (streams, coalbedo, tau, phase) = zip(*point, strict=True)
+            pairs = _finite(streams) // 2
+            cloud = Cloud(tau, coalbedo=coalbedo, phase=_phase(phase, pairs))
+            light = (Light.diffuse(), Light.stream(2 * pairs), Light.stream(pairs))[sum(places) % 3]
+            yield Case(PAPER, pose(cloud, light, 2 * pairs))
+
+
+QUICK = (
+    Sweep((2, 8)),
+    Sweep((32,), phases=("forward",)),
+    Sweep((128,), taus=("0.01", "1e6"), phases=("hg:0.85",)),
+)
+FULL = (
+    Sweep(
+        (2, 4, 16, 64, 256),
+        ("0", "1e-300", "1e-30", "1e-12", "1e-6", "0.01", "0.5", "0.999999", "1"),
+        ("1e-10", "0.01", "1", "100", "1e8"),
+        ("isotropic", "hg:0.85", "forward", "backward"),
+    ),
+)
+
+
+def column_cases(streams: int) -> Iterator[Case]:
+    """What lies beyond the paper, in double-Gauss streams: a few hard cases of each family."""
+    haze, air = Phase.henyey_greenstein("0.75"), Phase.rayleigh()
+    diffuse, sun, dark = Light.diffuse(), Light.beam("0.6"), Light.none()
+    bright = Cloud("1e6", omega=1, phase=haze)
+    dim = Cloud(10, omega="0.5", phase=haze)
+    nearly_white = [
+        Cloud("0.1", omega=1, phase=air),
+        Cloud(0, omega=0),
+        Cloud(8, coalbedo="1e-21", phase=haze),
+    ]
+    warm = [Cloud(1, omega="0.3", planck=(1, 2)), Cloud(20, coalbedo="1e-12", phase=haze, planck=(2, 3))]
+
+    def case(family: str, clouds: Cloud | list[Cloud], light: Light, surface: Surface | None = None) -> Case:
+        return Case(family, pose(clouds, light, streams, "double-gauss", surface))
+
+    yield case("double-Gauss", bright, diffuse)
+    yield case("double-Gauss", Cloud("1e-8", coalbedo="1e-30", phase=air), diffuse)
+    yield case("double-Gauss", Cloud(1, omega="1e-6", phase=haze), Light.stream(streams // 2))
+    yield case("beams", Cloud(5, omega=1, phase=air), Light.beam("1e-6"))
+    # At 16 streams this μ₀ is a penetration length, to the last bit of a float.
+    yield case("beams", Cloud(1, omega="0.9", phase=haze), Light.beam("0.5341436281915563"))
+    yield case("beams", bright, Light.beam(1, side="bottom"))
+    yield case("stacks", [dim, dim, dim], diffuse)
+    yield case("stacks", nearly_white, sun)
+    yield case("emission", Cloud("1e-12", omega="0.5", phase=haze, planck=(1, 2)), dark)
+    yield case("emission", warm, dark, Surface(planck=4))
+    yield case("surface", bright, sun, Surface(1))
+    yield case("surface", [*nearly_white, dim], sun, Surface("0.3", planck=1))
+
+
+def _finite(streams: int | str) -> int:
+    count = stream_count(streams)
+    if not isinstance(count, int):
+        raise InputError("the cross-check needs a finite number of streams")
+    return count
+
+
+def _phase(name: str, pairs: int) -> Phase:
+    return parse_phase(f"{name}:{pairs}" if name in ("forward", "backward") else name)

@@ -1,0 +1,107 @@
+"""The errors of one result against another. NaN and a wrong shape are infinite errors."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from mpmath.ctx_mp import MPContext
+
+from ..budget import UNDERFLOW, budget
+from ..problem import Problem
+from ..result import Result
+from ..solution import ENERGIES
+
+# Each operation rounds its exact result, so these few bits measure a difference in the thousandth digit.
+_MP = MPContext()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A quantity's relative error and what is allowed, for the entry that is nearest its limit."""
+
+    route: str  # "float64-mpmath", "ball-mpmath" or "float64-ball": the solver under test, then the reference
+    quantity: str
+    error: Any  # a float, or an mpmath number where a float could underflow
+    allowed: Any
+
+    @property
+    def passed(self) -> bool:
+        """Whether the error is within what is allowed."""
+        return bool(self.error <= self.allowed)
+
+    @property
+    def digits(self) -> float:
+        """The correct digits: infinitely many if there is no error, and none if it is 100% or more."""
+        return max(-float(_MP.log10(self.error)), 0.0)
+
+
+def compare_floats(route: str, got: Result, true: Result) -> Iterator[Comparison]:
+    """A float64 result against a precise one, within the budget."""
+    for (name, x), (_, y) in zip(_quantities(got, true), _quantities(true, true), strict=True):
+        if np.shape(x) != np.shape(y):
+            yield Comparison(route, name, math.inf, _budget(true.problem, 1))
+        elif name == "scattering_matrix":
+            yield Comparison(route, name, *_worst(true.problem, *_columns(x, y, true.cosines)))
+        else:
+            yield Comparison(
+                route, name, *_worst(true.problem, np.reshape(x, (-1, 1)), np.reshape(y, (-1, 1)))
+            )
+
+
+def compare_digits(route: str, got: Result, true: Result, digits: int) -> Iterator[Comparison]:
+    """Two precise results, each entry against itself, to the digits asked for."""
+    for (name, x), (_, y) in zip(_quantities(got, true), _quantities(true, true), strict=True):
+        errors = map(_relative, np.ravel(x), np.ravel(y)) if np.shape(x) == np.shape(y) else [math.inf]
+        yield Comparison(route, name, max(errors), _MP.mpf(10) ** -digits)
+
+
+def _quantities(result: Result, reference: Result) -> Iterator[tuple[str, Any]]:
+    """Against mpmath: R, T, A, S and λ. Against the ball solver: R, T, A and the fluxes at three levels."""
+    problem = reference.problem
+    if problem.light.sources:
+        yield from ((name, getattr(result, name)) for name in ENERGIES)
+    if reference.solver == "mpmath":
+        yield from ((name, getattr(result, name)) for name in ("scattering_matrix", "penetration_lengths"))
+    else:
+        fields = [result.at(depth=problem.bottoms[-1] * thirds / 3) for thirds in (0, 1, 3)]
+        yield "fluxes", [[field.flux_up, field.flux_down] for field in fields]
+
+
+def _columns(got: Any, true: Any, cosines: Any) -> tuple[Any, Any]:
+    """A row for each column of S's reflection and transmission blocks, as outgoing fluxes, (114)."""
+    mu = abs(cosines).astype(float)
+    ratios = mu[None, :] / mu[:, None]
+    x, y = (np.reshape(np.transpose(matrix) * ratios, (-1, len(mu) // 2)) for matrix in (got, true))
+    return x, y
+
+
+def _worst(problem: Problem, got: Any, true: Any) -> tuple[float, float]:
+    """The error and the budget of the row that uses most of its budget."""
+    rows = [_row_error(x.astype(float), y) for x, y in zip(got, true, strict=True)]
+    return max(((error, _budget(problem, size)) for error, size in rows), key=lambda pair: pair[0] / pair[1])
+
+
+def _row_error(got: Any, true: Any) -> tuple[float, float]:
+    """The largest error in a row, relative to its largest entry, and the size of that entry."""
+    rounded = true.astype(float)
+    size = float(abs(rounded).max())
+    if math.isinf(size) or not any(true):  # an infinite length, or a zero of the problem: both are exact
+        return 0.0 if np.array_equal(got, rounded) else math.inf, 1.0
+    if size < UNDERFLOW and abs(got).max() <= UNDERFLOW:
+        return 0.0, size
+    error = float(abs(got - rounded).max()) / max(size, UNDERFLOW)
+    return math.inf if math.isnan(error) else error, size
+
+
+def _budget(problem: Problem, size: float) -> float:
+    return budget(2 * problem.pairs, problem.quadrature, min(size, 1))
+
+
+def _relative(got: Any, true: Any) -> Any:
+    if got == true:
+        return _MP.zero
+    if not (true and _MP.isfinite(got) and _MP.isfinite(true)):
+        return _MP.inf
+    return abs(_MP.fsub(got, true) / true)

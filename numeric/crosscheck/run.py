@@ -1,0 +1,87 @@
+"""Each case by every solver that serves it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..dispatch import choose_solver, solve
+from ..errors import InputError
+from ..limits import MAX_DIGITS
+from ..result import Result
+from ..solution import Progress
+from .cases import PAPER, Case
+from .compare import Comparison, compare_digits, compare_floats
+
+Solver = Callable[..., Result]  # called as `solve` is
+
+MIN_DIGITS = 17  # a reference must be better than the float that it judges
+DIGITS, BALL_STREAMS = 20, 16  # by default
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A case and its comparisons. `crash` is what a solver raised, if one did."""
+
+    case: Case
+    comparisons: tuple[Comparison, ...]
+    crash: str | None = None
+
+    @property
+    def passed(self) -> bool:
+        """Whether every solver answered, and within what is allowed."""
+        return self.crash is None and all(comparison.passed for comparison in self.comparisons)
+
+
+def crosscheck(
+    cases: Iterable[Case],
+    *,
+    digits: int = DIGITS,
+    ball_streams: int = BALL_STREAMS,
+    solver: Solver = solve,
+    progress: Progress | None = None,
+) -> list[Outcome]:
+    """Compare float64 with `digits` digits from mpmath or, where that does not serve, from the ball solver.
+
+    Up to `ball_streams` streams the ball solver is compared with mpmath too. `solver` gives every answer.
+
+    >>> from twonstream.numeric.crosscheck import Sweep
+    >>> [outcome.passed for outcome in crosscheck(Sweep([4], ["1e-30"], [1], ["rayleigh"]).cases())]
+    [True]
+    """
+    if not MIN_DIGITS <= digits <= MAX_DIGITS:
+        raise InputError(f"the cross-check needs from {MIN_DIGITS} to {MAX_DIGITS} digits, not {digits}")
+    jobs = [(case, case.family != PAPER or case.problem.streams <= ball_streams) for case in cases]
+    if not jobs:
+        raise InputError("there are no cases to cross-check")
+    for case, certify in jobs:
+        choose_solver(case.problem, digits, certify)  # refuses what is past a limit before the work starts
+    outcomes, done, total = [], 0, sum(_cost(case) for case, _ in jobs)
+    for case, certify in jobs:
+        outcomes.append(_check(case, solver, digits, certify))
+        done += _cost(case)
+        if progress:
+            progress(done, total)
+    return outcomes
+
+
+def _cost(case: Case) -> int:
+    """About in proportion to the time: a fixed part, and n²."""
+    return 100 + case.problem.pairs**2
+
+
+def _check(case: Case, solver: Solver, digits: int, certify: bool) -> Outcome:
+    problem = case.problem
+
+    def answer(**options: Any) -> Result:
+        setting = {"streams": problem.streams, "quadrature": problem.quadrature, "surface": problem.surface}
+        return solver(problem.clouds, problem.light, delta_m=problem.delta_m, **setting, **options)
+
+    comparisons: list[Comparison] = []
+    try:
+        true = answer(digits=digits, certify=case.family != PAPER)
+        comparisons += compare_floats(f"float64-{true.solver}", answer(), true)
+        if certify and case.family == PAPER:
+            comparisons += compare_digits("ball-mpmath", answer(digits=digits, certify=True), true, digits)
+    except Exception as error:  # the case is valid, so whatever a solver raises is its failure
+        return Outcome(case, tuple(comparisons), " ".join(f"{type(error).__name__}: {error}".split()))
+    return Outcome(case, tuple(comparisons))
