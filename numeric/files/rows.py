@@ -10,7 +10,7 @@ from ..exact import quote
 from .text import FilePath, blaming, read_lines
 
 SPACES = " "  # as a delimiter: any run of white space
-_DELIMITERS = ("\t", ";", "|", ",", SPACES)
+DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE = 200  # lines that decide the delimiter
 
 _DECLARED = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
@@ -83,7 +83,7 @@ def _header(lines: list[str], required: Collection[str]) -> tuple[int, list[str]
     wanted = {column_name(name) for name in required}
     found: set[str] = set()
     for number, line in enumerate(lines[:_SAMPLE], 1):
-        for delimiter in _DELIMITERS:
+        for delimiter in DELIMITERS:
             names = [column_name(cell) for cell in split_line(line.lstrip("#!% "), delimiter)]
             if wanted <= set(names):
                 if twice := [name for name in names if name in wanted and names.count(name) > 1]:
@@ -101,7 +101,7 @@ def _delimiter(sample: list[str]) -> str:
         cells = (cell for line in sample for cell in split_line(line, delimiter))
         return sum(sum(map(str.isdigit, cell)) for cell in cells if not is_number(cell))
 
-    present = (d for d in _DELIMITERS if d == SPACES or any(d in line for line in sample))
+    present = (d for d in DELIMITERS if d == SPACES or any(d in line for line in sample))
     return min(present, key=stray_digits)
 
 

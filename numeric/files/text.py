@@ -3,7 +3,7 @@
 import codecs
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 
 from ..errors import InputError
@@ -47,7 +47,12 @@ def blaming(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(printable(f"{place}: {error}")) from None
+
+
+def printable(text: str) -> str:
+    """A user's text without the control characters that would break a line or steer a terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def read_text(path: FilePath) -> str:
@@ -55,7 +60,7 @@ def read_text(path: FilePath) -> str:
     return "\n".join(read_lines(path))
 
 
-def read_lines(path: FilePath, limit: int = MAX_FILE_BYTES) -> Iterator[str]:
+def read_lines(path: FilePath, limit: int = MAX_FILE_BYTES) -> Generator[str, None, None]:
     """The lines of a file, one at a time and without their ends. Call it under `blaming(path)`."""
     too_large = InputError(f"the file is larger than the limit of {limit // 2**20} MiB")
     try:

@@ -1,0 +1,55 @@
+"""The flags that describe a problem, which `solve` and `table` share."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
+
+import click
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# name: (metavar, help). All are text, so that numbers stay exact. A flag without a metavar is a switch.
+_FLAGS = {
+    "streams": ("N", "2n, an even number, or inf for the limit."),
+    "quadrature": ("Q", "gauss (the paper's, the default) or double-gauss (DISORT's)."),
+    "tau": ("X", "The layer's optical thickness."),
+    "omega": ("X", "Its single-scattering albedo,"),
+    "coalbedo": ("X", "or one minus that."),
+    "phase": ("P", "isotropic (the default), rayleigh, hg:G, forward:P, backward:P, or a file of moments."),
+    "phase-convention": ("C", "beta if the file's numbers include the factor 2l+1, p if not."),
+    "phase-index": ("K", "Which of the file's phase functions, from 1."),
+    "column": ("FILE", "A TOML file of layers, in place of the one layer."),
+    "light": ("L", "diffuse (the default), stream:K, beam:MU, isotropic:INTENSITY or none."),
+    "side": ("S", "Where the light enters: top (the default) or bottom."),
+    "flux": ("X", "The light's flux through a horizontal surface (default 1)."),
+    "surface-albedo": ("X", "Of a Lambertian surface (default 0)."),
+    "planck": ("B", "The layer's Planck intensity: B or TOP:BOTTOM,"),
+    "temperature": ("T", "or its temperature in K: T or TOP:BOTTOM."),
+    "surface-planck": ("B", "The surface's Planck intensity,"),
+    "surface-temperature": ("T", "or its temperature in K."),
+    "wavenumber": ("X", "For temperatures, in 1/cm,"),
+    "band": ("LO:HI", "or the band to integrate over."),
+    "delta-m": (None, "Apply delta-M scaling."),
+    "depth": ("LIST", "Give the light at these depths below the top; 100% is the bottom."),
+    "height": ("LIST", "Or at these heights above the bottom."),
+    "mu": ("LIST", "Give the intensity there in these directions; mu > 0 is upward."),
+    "digits": ("D", "Correct significant digits, in place of float64."),
+    "certify": (None, "Prove the digits with ball arithmetic."),
+}
+
+
+def problem_options(*, repeatable: Collection[str]) -> Callable[[Function], Function]:
+    """Add the flags. Those named in `repeatable` give a tuple."""
+
+    def add(function: Function) -> Function:
+        for flag, (metavar, text) in reversed(_FLAGS.items()):
+            kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
+            multiple = flag.replace("-", "_") in repeatable
+            function = click.option(f"--{flag}", help=text, multiple=multiple, **kind)(function)
+        return function
+
+    return add
+
+
+def given(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that were typed."""
+    return {name: value for name, value in flags.items() if value not in (None, False, ())}

@@ -1,0 +1,201 @@
+"""The layouts in which files hold Legendre series: SHDOM's, PolRadtran's, and plain lists and tables."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import takewhile, zip_longest
+
+from ..errors import InputError
+from ..exact import exact, quote
+from .rows import SPACES, Row, column_name, is_number, split_rows
+
+_ORDERS = ("l", "ℓ", "n", "k", "order", "degree", "index")
+_PUNCTUATION = str.maketrans("[]", "  ")  # of a list pasted from Python or JSON
+_DECIMAL_COMMA = re.compile(r"\s*[+\-−]?\d+(,\d+)?([eEdD][+-]?\d+)?\s*")
+
+
+@dataclass(frozen=True)
+class Series:
+    """The coefficients of one phase function from l = 0 on, as the file spells them."""
+
+    values: list[str]
+    name: str = ""  # a header's, or what else tells it from the file's other series
+    format: str | None = None  # a named format, which includes the factor 2l+1
+
+
+def find_series(lines: list[str]) -> list[Series]:
+    """Every phase function in a file."""
+    head = "\n".join(lines[:20]).lower()
+    if re.search(r"\bnrank\b|ending effective radius", head):
+        return _shdom(split_rows(lines, SPACES))
+    if re.search(r"^\s*\d+\s+degree of legendre", head, re.MULTILINE):
+        return [_polradtran(split_rows(lines, SPACES))]
+    lines = [line.translate(_PUNCTUATION) for line in lines]
+    rows = split_rows(lines)
+    if _is_column_of_decimal_commas(rows, lines):
+        rows = split_rows(lines, SPACES)
+    return _plain(rows, lines)
+
+
+def _shdom(rows: list[Row]) -> list[Series]:
+    """After the header, for each radius a line "Reff Ext Alb Nrank" and then Nrank + 1 coefficients."""
+    starts = [i for i, row in enumerate(rows) if row.cells[-1].lower() == "nrank"]
+    promised = [row for row in rows[:20] if "ending" in map(str.lower, row.cells)]
+    if promised and _count(promised[0], 0) != len(starts):
+        raise _cut_short(promised[0], "radii", _count(promised[0], 0), len(starts))
+    found = []
+    for start, end in zip_longest(starts, starts[1:]):
+        title, values = rows[start], _flattened(rows[start + 1 : end])
+        if len(values) != _count(title, 3) + 1:
+            raise _cut_short(title, "coefficients", _count(title, 3) + 1, len(values))
+        found.append(Series(values, f"radius {title.cells[0]}", "SHDOM"))
+    return found
+
+
+def _polradtran(rows: list[Row]) -> Series:
+    """After the line with the degree, rows of l and six elements of the phase matrix. We need the first."""
+    start = next(i for i, row in enumerate(rows) if "degree" in map(str.lower, row.cells[1:2]))
+    count, data = _count(rows[start], 0) + 1, rows[start + 1 :]
+    if len(data) != count:
+        raise _cut_short(rows[start], "rows", count, len(data))
+    for row in data:
+        if len(row.cells) != max(2, len(data[0].cells)):
+            raise InputError(f"line {row.line} has {len(row.cells)} numbers: is the file cut short?")
+    return Series(_column(_in_order(data, 0), 1), format="PolRadtran")
+
+
+def _plain(rows: list[Row], lines: list[str]) -> list[Series]:
+    """Numbers under any titles and one header."""
+    rows = _upright(rows)
+    titles = list(takewhile(lambda row: not _is_data(row), rows))
+    data = rows[len(titles) :]
+    if not data:
+        raise InputError("there are no numbers in it")
+    names = _names(titles, data, lines)
+    numeric = [i for i, cell in enumerate(data[0].cells) if is_number(cell)]
+    orders = _order_column(names, data, numeric)
+    if orders is not None:
+        data, numeric = _in_order(data, orders), [i for i in numeric if i != orders]
+    elif len(numeric) > 1 and not names and (len(data) == 1 or not all(map(_is_one, data[0].cells))):
+        return _across(data)
+    if not numeric:
+        raise InputError(f"line {data[0].line} has an order l, but no moment")
+    width = max(len(names), len(data[0].cells))
+    if wide := next((row for row in data if len(row.cells) > width), None):
+        raise InputError(f"line {wide.line} has {len(wide.cells)} cells, but line {data[0].line} has {width}")
+    return [Series(_column(data, i), names[i] if names else "") for i in numeric]
+
+
+def _across(data: list[Row]) -> list[Series]:
+    """A phase function on each line, or one that runs on over lines, which shows in a short last line."""
+    if len(data) == 1 or all(_is_one(row.cells[0]) for row in data):
+        return [Series(_flattened([row]), f"line {row.line}" * (len(data) > 1)) for row in data]
+    *full, last = (len(row.cells) for row in data)
+    if len(set(full)) == 1 and last < full[0] > 2:
+        return [Series(_flattened(data))]
+    raise InputError(
+        f"from line {data[0].line} on it has several columns, but none of l = 0, 1, 2, …: "
+        "add one, or write one moment to a line"
+    )
+
+
+def _upright(rows: list[Row]) -> list[Row]:
+    """Rows that start with their names, such as "l, 0, 1, 2" over "beta, 1, 0, 0.5", turned into columns."""
+    named = [row for row in rows if len(row.cells) > 2 and all(map(is_number, row.cells[1:]))]
+    if not named or named != rows[-len(named) :] or column_name(named[0].cells[0]) not in _ORDERS:
+        return rows
+    return [
+        Row(named[-1].line, list(cells)) for cells in zip_longest(*(r.cells for r in named), fillvalue="")
+    ]
+
+
+def _is_data(row: Row) -> bool:
+    """A title may hold a number, but not first, and a row of data may hold a label."""
+    return is_number(next(filter(None, row.cells))) or {"0", "1"} <= {
+        cell.rstrip("0").rstrip(".") or "0" for cell in row.cells if is_number(cell)
+    }
+
+
+def _is_column_of_decimal_commas(rows: list[Row], lines: list[str]) -> bool:
+    """Two columns start with l = 0, so a first "1" or "1,0" before "0,7" is one column."""
+    data = [row for row in rows if is_number(row.cells[0])]
+    return (
+        len(data) > 1
+        and re.fullmatch(r"1(,0+([eEdD][+-]?0+)?)?", lines[data[0].line - 1].strip()) is not None
+        and all(_DECIMAL_COMMA.fullmatch(lines[row.line - 1]) for row in data)
+        and column_name(rows[0].cells[0]) not in _ORDERS
+    )
+
+
+def _names(titles: list[Row], data: list[Row], lines: list[str]) -> list[str]:
+    """The header, which numpy.savetxt writes as a comment, if it has a name for each column."""
+    width = len(data[0].cells)
+    if titles and (len(titles[-1].cells) == width or len(titles[-1].cells) > width > 1):
+        return titles[-1].cells
+    above = lines[data[0].line - 2].lstrip("#!% ") if data[0].line > 1 else ""
+    names = re.split(r"[\s,;]+", above.strip())
+    return names if len(names) == width and (width == 1 or column_name(names[0]) in _ORDERS) else []
+
+
+def _order_column(names: list[str], data: list[Row], numeric: list[int]) -> int | None:
+    """The column that holds l. Moments start with 1, so one that starts with 0 can only be that."""
+    if len(numeric) > 1 or len(names) > 1:
+        for i in numeric:
+            if names and column_name(names[i]) in _ORDERS:
+                return i
+        first = [row.cells[numeric[0]] for row in data[:3] if len(row.cells) > numeric[0]]
+        if float(first[0]) == 0 or (len(first) > 1 and first == ["1", "2", "3"][: len(first)]):
+            return numeric[0]
+    return None
+
+
+def _in_order(data: list[Row], column: int) -> list[Row]:
+    """The rows by ascending l, which must run 0, 1, 2, … with none left out."""
+    rows = sorted(data, key=lambda row: _count(row, column))
+    for l, row in enumerate(rows):
+        if (given := _count(row, column)) < l:
+            raise InputError(f"line {row.line} gives l = {given} a second time")
+        if given > l:
+            raise InputError(
+                f"l = {l} is missing, before l = {given} on line {row.line}: give every l from 0"
+            )
+    return rows
+
+
+def _column(data: list[Row], index: int) -> list[str]:
+    """One column. Among several, it may end before the others, but it may have no holes."""
+    filled = [i for i, row in enumerate(data) if "".join(row.cells[index : index + 1])]
+    alone = sum(map(is_number, data[0].cells)) <= 2
+    return [_number(row, index) for row in (data if alone else data[: filled[-1] + 1])]
+
+
+def _flattened(rows: list[Row]) -> list[str]:
+    def values(row: Row) -> Iterator[str]:
+        return (_number(row, index) for index in range(len(row.cells)))
+
+    return [value for row in rows for value in values(row)]
+
+
+def _number(row: Row, index: int) -> str:
+    cell = row.cells[index] if index < len(row.cells) else ""
+    if not cell:
+        raise InputError(f"line {row.line} lacks a number in column {index + 1}")
+    if not (is_number(cell) or re.fullmatch(r"[+-]?\d+/\d+", cell)):
+        raise InputError(f"line {row.line} has {quote(cell)} where a number should be")
+    return cell
+
+
+def _count(row: Row, index: int) -> int:
+    value = exact(_number(row, index), f"the number on line {row.line}")
+    if value.denominator != 1 or value < 0:
+        raise InputError(f"line {row.line} has {row.cells[index]} where a whole number from 0 should be")
+    return int(value)
+
+
+def _is_one(cell: str) -> bool:
+    return is_number(cell) and float(cell) == 1
+
+
+def _cut_short(row: Row, what: str, promised: int, found: int) -> InputError:
+    cause = ": the file is cut short" if found < promised else ""
+    return InputError(f"line {row.line} promises {promised} {what}, but {found} follow{cause}")

@@ -1,0 +1,93 @@
+"""A problem given as flat parameters: the flags of `solve`, or a row of a table."""
+
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..exact import exact, quote, within
+from .column import Column, Plan, read_plan
+from .ranges import Values, split_items
+from .shelf import PHASE_KEYS, Shelf
+
+LEVELS = ("depth", "height")
+MAX_POINTS = 10_000  # levels or directions for one solution
+
+_OF_LAYER = ("tau", "omega", "coalbedo", "temperature", "planck")
+_OF_SURFACE = ("albedo", "temperature", "planck")
+_OF_SPECTRUM = ("wavenumber", "band")
+_OF_LIGHT = ("side", "flux")
+
+
+def column_of_flags(flags: Mapping[str, Any]) -> Column:
+    """The column that the flags of `solve` describe. Their files lie in the working directory."""
+    check_together(flags)
+    if "column" in flags:
+        return column_of(flags, read_plan(flags["column"]))
+    shelf = Shelf()
+    return column_of({**flags, "phase": shelf.name(flags, Path())}, shelf)
+
+
+def check_together(given: Collection[str]) -> None:
+    """Refuse parameters that leave the layers undefined, or define them twice."""
+    if "column" in given:
+        if clash := [key for key in (*_OF_LAYER, *PHASE_KEYS) if key in given]:
+            raise InputError(f"a column has its own layers: give either column or {clash[0]}")
+        if "light" not in given and (loose := [key for key in _OF_LIGHT if key in given]):
+            raise InputError(f"{loose[0]} does not change a column's own light: give light as well")
+    elif "tau" not in given:
+        raise InputError("give tau with omega or coalbedo, or a column file")
+    elif ("omega" in given) == ("coalbedo" in given):
+        raise InputError("give exactly one of omega and coalbedo")
+    elif set(_OF_SPECTRUM) & set(given) and not {"temperature", "surface_temperature"} & set(given):
+        raise InputError("a wavenumber or a band needs a temperature or a surface_temperature")
+
+
+def column_of(parameters: Mapping[str, Any], base: Plan | Shelf) -> Column:
+    """One layer with a phase from the shelf, or a column whose light, surface and spectrum may change."""
+
+    def picked(keys: Collection[str], prefix: str = "") -> dict[str, Any]:
+        return {key: parameters[prefix + key] for key in keys if prefix + key in parameters}
+
+    if isinstance(base, Shelf):
+        parameters = {"light": "diffuse", **parameters}
+        base = Plan({"layer": [picked((*_OF_LAYER, "phase"))]}, base, from_flags=True)
+    document = dict(base.document)
+    if "light" in parameters:
+        lights = [parameters["light"]] if isinstance(parameters["light"], str) else parameters["light"]
+        document["light"] = [{"kind": light} | picked(_OF_LIGHT) for light in lights]
+    for part, new, rivals in (
+        ("surface", picked(_OF_SURFACE, "surface_"), {"temperature", "planck"}),
+        ("spectrum", picked(_OF_SPECTRUM), set(_OF_SPECTRUM)),
+    ):
+        if new:
+            replaced = rivals if rivals & set(new) else set()
+            document[part] = {k: v for k, v in document.get(part, {}).items() if k not in replaced} | new
+    return Plan(document, base.shelf, base.from_flags).build()
+
+
+def levels_of(flags: Mapping[str, Any], column: Column) -> list[tuple[str, Fraction]]:
+    """The depths and heights that the flags of `solve` list."""
+    return [(name, level_of(text, name, column)) for name in LEVELS for text in _listed(flags, name)]
+
+
+def directions_of(flags: Mapping[str, Any]) -> list[Fraction]:
+    """The cosines that the flags of `solve` list."""
+    return [within(text, "mu", -1, 1) for text in _listed(flags, "mu")]
+
+
+def level_of(text: str, name: str, column: Column) -> Fraction:
+    """A depth or a height in the column: an optical thickness, or a percentage of the column's."""
+    if text.endswith("%"):
+        return within(text[:-1], f"{name} in per cent", 0, 100) * column.tau / 100
+    if not 0 <= (level := exact(text, name)) <= column.tau:
+        raise InputError(f"{name} must lie in [0, {quote(column.tau)}], the column's tau, not {quote(text)}")
+    return level
+
+
+def _listed(flags: Mapping[str, Any], name: str) -> Values:
+    values = Values((item for text in flags.get(name, ()) for item in split_items(text)), name)
+    if values.count > MAX_POINTS:
+        raise InputError(f"{name} has more values than the limit of {MAX_POINTS}")
+    return values

@@ -1,0 +1,130 @@
+"""The rows of one case: each number as the digits that its solver can answer for."""
+
+import math
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..budget import UNDERFLOW, budget
+from ..dispatch import solve
+from ..errors import InputError, PrecisionError
+from ..files.column import Column
+from ..files.parameters import LEVELS, level_of
+from ..result import Field, Result
+from ..solution import ENERGIES
+from .spec import Parameters, Spec
+
+FAILED, UNSETTLED = "failed", "unsettled"
+
+_INSIDE = 10  # the light inside has no budget of its own, and is allowed this many of those of R, T and A
+_BUDGETS_PER_UNIT = 40  # the last digit shown is worth at least this many budgets
+
+
+class Cells(NamedTuple):
+    """The numbers of a row."""
+
+    solver: str  # empty if the row failed
+    digits: int | None
+    texts: list[list[str]]  # for each quantity its text, and then any that another machine may rightly print
+    note: str = ""  # why the row failed
+
+
+def rows_of(spec: Spec, index: int) -> list[Cells]:
+    """Solve a case. Whatever goes wrong costs only the rows that it touches."""
+    case = spec.case(index)
+    try:
+        column = spec.column(case)
+        options = spec.options | {"streams": case["streams"], "quadrature": case["quadrature"]}
+        result = solve(column.clouds, column.light, surface=column.surface, **options)
+    except Exception as error:
+        return [failure(spec, error)] * spec.rows_per_case
+    fields: dict[str, Field] = {}
+    return [_row(spec, result, column, point, fields) for point in spec.points()]
+
+
+def failure(spec: Spec, cause: Exception | str) -> Cells:
+    """A row without numbers."""
+    if not isinstance(cause, str | InputError | PrecisionError):
+        cause = f"{type(cause).__name__}: {cause}"
+    return Cells("", None, [[FAILED]] * len(spec.quantities), " ".join(str(cause).split()))
+
+
+def float_texts(value: float, error: float) -> list[str]:
+    """The digits of a float that are those of every number within twice `error` of it.
+
+    If `error` holds, these are the true value's, and another machine's float rounds to them too. That
+    machine may print a digit more or fewer, though: those texts follow.
+
+    >>> float_texts(2 / 3, 1e-12)
+    ['0.6666666667']
+    >>> float_texts(0.123456789148, 2e-13)
+    ['0.1234567891']
+    >>> float_texts(0.1234567891498, 2e-13)
+    ['0.123456789', '0.1234567891']
+    """
+    if not math.isfinite(value):
+        raise PrecisionError(f"float64 gave {value}")
+    if max(abs(value), error) < UNDERFLOW:
+        return ["0"]
+    if abs(value) <= _BUDGETS_PER_UNIT * error:
+        return [UNSETTLED]
+    digits = math.floor(math.log10(abs(value) / error / _BUDGETS_PER_UNIT))
+    return list(dict.fromkeys(_common_digits(value, margin * error, digits) for margin in (2, 0, 4)))
+
+
+def _common_digits(value: float, margin: float, most: int) -> str:
+    for digits in range(most, 0, -1):
+        low, high = (f"{x:.{digits - 1}e}" for x in (value - margin, value + margin))
+        if low == high:
+            number = Decimal(low)
+            return format(number, "f" if -5 < number.adjusted() < digits else "e").replace("e+", "e")
+    return UNSETTLED
+
+
+def _row(spec: Spec, result: Result, column: Column, point: Parameters, fields: dict[str, Field]) -> Cells:
+    def field() -> Field:
+        name = next(name for name in LEVELS if name in point)
+        if point[name] not in fields:
+            fields.clear()  # the directions of one level come together
+            fields[point[name]] = result.at(**{name: level_of(point[name], name, column)})
+        return fields[point[name]]
+
+    try:
+        texts = [
+            _energy(result, name) if name in ENERGIES else _inside(field(), name, point.get("mu"))
+            for name in spec.quantities
+        ]
+    except Exception as error:
+        return failure(spec, error)
+    return Cells("float64" if result.digits is None else result.solver, result.digits, texts)
+
+
+def _energy(result: Result, name: str) -> list[str]:
+    if (value := getattr(result, name)) is None:
+        raise InputError(f"no light falls on the column, so it has no {name}")
+    if result.digits is not None:
+        return [result.text(name)]
+    return float_texts(value, abs(value) * _budget(result, value))
+
+
+def _inside(field: Field, name: str, mu: str | None) -> list[str]:
+    mu = mu if name == "intensity" else None
+    if field.digits is not None:
+        return [field.text(name, mu)]
+    value = getattr(field, name) if mu is None else field.intensity(mu)
+    size = abs(value) + _cancelled(field, name)
+    return float_texts(value, _INSIDE * size * _budget(field, size))
+
+
+def _cancelled(field: Field, name: str) -> float:
+    """The size of the terms that cancel in a quantity, whose errors it keeps."""
+    if name == "flux_net":
+        return float(field.flux_up)
+    if name == "heating_rate":
+        return float(
+            4 * math.pi * max(cloud.coalbedo for cloud in field.problem.clouds) * abs(field.moments[0])
+        )
+    return 0.0
+
+
+def _budget(owner: Result | Field, value: float) -> float:
+    return budget(int(owner.problem.streams), owner.problem.quadrature, value)

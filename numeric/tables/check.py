@@ -1,0 +1,147 @@
+"""Checking a table: every row is solved again, and every digit compared."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+
+from ..errors import InputError
+from ..files.text import FilePath, blaming
+from ..solution import Progress
+from .cells import Cells
+from .heading import solver_facts
+from .journal import open_journal
+from .loading import spec_of
+from .reading import Table, read_table
+from .spec import Parameters, Spec, canonical
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Where a table differs from its recomputation."""
+
+    kind: str  # "changed", "missing" or "added" for a row, or "heading"
+    row: str = ""  # its parameters, as far as they tell it from the others
+    line: int | None = None  # in JSON, the row's place in the list
+    column: str = ""
+    found: str = ""
+    expected: str = ""
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of a check. It is true if nothing differs."""
+
+    rows: int
+    failed: int  # rows that have no numbers when they are recomputed
+    differences: list[Difference]
+
+    def __bool__(self) -> bool:
+        return not self.differences
+
+
+def check_table(
+    path: FilePath,
+    *,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Check:
+    """Recompute a table from its own heading, and compare. The keywords are those of `make_table`."""
+    with closing(sqlite3.connect("")) as database:
+        with blaming(path):
+            table = read_table(path)
+            spec = spec_of(table.document, None)
+            found = _Found(database, table, spec)
+        differences, solvers, failed = list[Difference](), set(), 0
+        with open_journal(spec) as journal:
+            journal.complete(executor, jobs, progress)
+            for parameters, cells in journal.rows():
+                differences += _compare(spec, parameters, cells, found.pop(parameters))
+                solvers |= {(cells.solver, cells.digits)} if cells.solver else set()
+                failed += not cells.solver
+        differences += [Difference("added", _label(row, found.keys), line) for line, row in found.rest()]
+    return Check(spec.cases * spec.rows_per_case, failed, [*_compare_heading(table, solvers), *differences])
+
+
+class _Found:
+    """The file's rows by their parameters, on disk: they may be many, and in any order."""
+
+    def __init__(self, database: sqlite3.Connection, table: Table, spec: Spec) -> None:
+        self._database, self._header = database, table.header
+        self.keys = [name for name in spec.items if name in table.header]
+        if table.header:
+            _check_header(table.header, spec)
+        database.execute("CREATE TABLE found (line INTEGER, key TEXT, cells TEXT)")
+        entries = ((line, self._key(self._named(cells)), json.dumps(cells)) for line, cells in table.rows)
+        database.executemany("INSERT INTO found VALUES (?, ?, ?)", entries)
+        database.execute("CREATE INDEX by_key ON found (key)")
+
+    def pop(self, parameters: Parameters) -> tuple[int, dict[str, str]] | None:
+        """The line and the cells of the first row with these parameters that is left."""
+        query = "SELECT rowid, line, cells FROM found WHERE key = ? ORDER BY rowid LIMIT 1"
+        if (entry := self._database.execute(query, (self._key(parameters),)).fetchone()) is None:
+            return None
+        self._database.execute("DELETE FROM found WHERE rowid = ?", entry[:1])
+        return entry[1], self._named(json.loads(entry[2]))
+
+    def rest(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """The rows that were not asked for."""
+        for line, cells in self._database.execute("SELECT line, cells FROM found ORDER BY rowid"):
+            yield line, self._named(json.loads(cells))
+
+    def _named(self, cells: list[str]) -> dict[str, str]:
+        return dict(zip(self._header, cells + [""] * len(self._header), strict=False))
+
+    def _key(self, row: dict[str, str]) -> str:
+        return " ".join(canonical(row[name]) for name in self.keys)
+
+
+def _check_header(header: list[str], spec: Spec) -> None:
+    if missing := [name for name in (*spec.varying, *spec.quantities) if name not in header]:
+        raise InputError(f"it has no column {missing[0]}, which its problem calls for")
+    known = {*spec.items, *spec.quantities, "solver", "note", ""}
+    if extra := [name for name in header if name not in known or (name and header.count(name) > 1)]:
+        raise InputError(f"it has a column {extra[0]!r} that its problem does not call for")
+
+
+def _compare(
+    spec: Spec, parameters: Parameters, cells: Cells, found: tuple[int, dict[str, str]] | None
+) -> Iterator[Difference]:
+    label = _label(parameters, spec.varying)
+    if found is None:
+        yield Difference("missing", label)
+        return
+    line, row = found
+    for name, texts in zip(spec.quantities, cells.texts, strict=True):
+        if not any(_same(row[name], text) for text in texts):
+            expected = f"{texts[0]}: {cells.note}" if cells.note else texts[0]
+            yield Difference("changed", label, line, name, row[name], expected)
+    if cells.solver and row.get("solver", cells.solver).lower() not in (cells.solver, ""):
+        yield Difference("changed", label, line, "solver", row["solver"], cells.solver)
+
+
+def _same(found: str, expected: str) -> bool:
+    """The same number. A spreadsheet may have dropped its last zeros, but added ones would be new digits."""
+    try:
+        given, right = Decimal(found), Decimal(expected)
+    except InvalidOperation:
+        return found.lower() == expected
+    shorter = len(given.as_tuple().digits) <= len(right.as_tuple().digits) or found.lstrip("+-").isdigit()
+    return given.is_finite() and given == right and shorter
+
+
+def _compare_heading(table: Table, solvers: set[tuple[str, int | None]]) -> Iterator[Difference]:
+    """The solvers, and the word for the status of their digits. The rest of the wording may change."""
+    for key in ("solver", "status"):
+        found = [str(text).partition(":")[0].strip() for text in table.facts[key]]
+        expected = [fact.value.partition(":")[0] for fact in solver_facts(solvers) if fact.key == key]
+        if sorted(found) != sorted(expected):
+            yield Difference("heading", column=key, found=", ".join(found), expected=", ".join(expected))
+
+
+def _label(row: dict[str, str], names: list[str]) -> str:
+    return ", ".join(f"{name} {row[name]}" for name in names)

@@ -1,0 +1,92 @@
+"""What a table says of itself: its format, solver, status and conventions, and how to make it again."""
+
+import shlex
+from collections.abc import Iterable, Iterator
+from importlib.metadata import version
+
+from ..files.text import printable
+from ..solution import ENERGIES
+from .sheet import FORMAT, Fact
+from .spec import Spec
+
+_MAX_COMMAND = 2000  # characters
+
+# The first word of each is part of the format: `check_table` compares it.
+_STATUS = {
+    "ball": "certified: ball arithmetic proves each number to within one unit of the last of its {} digits.",
+    "mpmath": "confirmed: {} digits that a higher working precision left unchanged. They are not proved.",
+    "limit": "estimated: the limit of infinitely many streams. Of {} digits, only those that settled as the "
+    "streams grew are shown. They are not proved.",
+    "float64": "float64: only the digits that the error budget supports are shown. They are not "
+    "proved. A value below 1e-290 is shown as 0.",
+}
+_ALWAYS = (
+    "Parameters are exact. streams is 2n, both hemispheres together. gauss is one Gauss-Legendre rule on "
+    "[-1, 1], and double-gauss is one on each half.",
+    "omega is the single-scattering albedo, and coalbedo is 1 - omega. The phase function is the sum of "
+    "(2l+1) p_l P_l over l < 2n, and beta_l = (2l+1) p_l. hg:G has p_l = G^l.",
+    "mu > 0 is upward, and streams count from 1 in ascending mu. Unless the problem says otherwise, light "
+    "brings the flux 1 through a horizontal surface, from above, and the surface is black.",
+)
+_OF_ENERGIES = (
+    "reflectance, transmittance (direct plus diffuse) and absorptance (of the layers) are fractions of the "
+    "incident flux, and leave out emission."
+)
+_OF_LEVELS = (
+    "depth is from the top and height from the bottom, in unscaled optical thickness or in per cent of the "
+    "whole. Fluxes cross a horizontal surface, include emission, and are positive both up and down."
+)
+_OF_QUANTITY = {
+    "flux_direct": "flux_direct is the unscattered part of beams from the top.",
+    "flux_down_diffuse": "flux_down_diffuse is the downward flux without the unscattered beams.",
+    "flux_net": "flux_net is up minus down.",
+    "k_integral": "k_integral is half the integral of mu^2 I over mu, beams included.",
+    "heating_rate": "heating_rate is 4 pi (1 - omega) (mean intensity - B), per unit of optical thickness.",
+    "intensity": "intensity is averaged over azimuth, and leaves out unscattered beams and streams.",
+}
+_OF_EMISSION = (
+    "planck is the Planck intensity B, linear in optical thickness inside a layer; A:B is top and bottom. "
+    "Temperatures are in K, wavenumbers in 1/cm, and B in W/m2/sr (per 1/cm at one wavenumber)."
+)
+_OF_DELTA_M = "Each layer is delta-M scaled with f = p_2n. flux_direct and depths are unscaled."
+
+
+def heading(spec: Spec, solvers: Iterable[tuple[str, int | None]], format: str, name: str) -> list[Fact]:
+    """The facts above a table in the file `name`, whose rows came from these solvers with these digits."""
+    facts = [Fact("format", FORMAT), *[Fact("title", spec.title)] * bool(spec.title)]
+    facts += [Fact("software", f"twonstream {version('twonstream')}"), *solver_facts(solvers)]
+    facts += [Fact("conventions", text) for text in _conventions(spec)]
+    return [*facts, Fact("command", _command(spec, format, name))]
+
+
+def solver_facts(solvers: Iterable[tuple[str, int | None]]) -> list[Fact]:
+    """The solvers, and the status of the digits of each."""
+    used = sorted(solvers)
+    statuses = (Fact("status", _STATUS[solver].format(digits)) for solver, digits in used)
+    return [*(Fact("solver", solver) for solver, _ in used), *statuses]
+
+
+def _conventions(spec: Spec) -> Iterator[str]:
+    yield from _ALWAYS
+    if set(spec.quantities) & set(ENERGIES):
+        yield _OF_ENERGIES
+    if set(spec.quantities) - set(ENERGIES):
+        yield _OF_LEVELS
+    yield from (_OF_QUANTITY[name] for name in spec.quantities if name in _OF_QUANTITY)
+    if spec.warm:
+        yield _OF_EMISSION
+    if spec.options.get("delta_m"):
+        yield _OF_DELTA_M
+
+
+def _command(spec: Spec, format: str, name: str) -> str:
+    """Flags if they can say it all. Moments and columns are in the table, which then serves as the spec."""
+    words = ["twonstream", "table"]
+    for key, items in [*spec.items.items(), ("quantities", spec.quantities)]:
+        words += [f"--{key.replace('_', '-')}", ",".join(items)]
+    for key, value in spec.options.items():
+        words += [f"--{key.replace('_', '-')}", *[str(value)] * (value is not True)]
+    words += ["--title", spec.title] * bool(spec.title)
+    if spec.plans or spec.shelf.document() or len(shlex.join(words)) > _MAX_COMMAND:
+        words[2:] = ["./" * name.startswith("-") + printable(name)]
+    return shlex.join([*words, "--format", format])

@@ -1,0 +1,229 @@
+"""From a document, a file and flags to a spec whose every value has been checked."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..exact import as_text, exact, quote, whole, within
+from ..files.column import Plan, plan_of, read_plan
+from ..files.documents import Document, check_version, parse_toml, section, string
+from ..files.names import is_phase_name
+from ..files.parameters import LEVELS, MAX_POINTS, check_together
+from ..files.ranges import is_range, split_items
+from ..files.shelf import PHASE_KEYS, Shelf, check_name, locate, name_for
+from ..files.text import FilePath, blaming, printable, read_text
+from ..limits import MAX_DIGITS, MAX_TAU
+from ..problem import QUADRATURES, stream_count
+from ..solution import ENERGIES
+from .reading import is_table, read_table
+from .spec import FLUXES, MAX_ROWS, PARAMETERS, QUANTITIES, Spec, canonical
+
+_SWITCHES = ("certify", "delta_m")
+_KEYS = (
+    "version",
+    "title",
+    *PARAMETERS,
+    *PHASE_KEYS[1:],
+    "digits",
+    *_SWITCHES,
+    "quantities",
+    "phases",
+    "columns",
+)
+_RIVALS = ("omega", "coalbedo"), LEVELS, ("planck", "temperature"), ("wavenumber", "band")
+_MAX_TITLE = 500
+
+Source = Mapping[str, Any] | FilePath
+
+
+def load_spec(source: Source, changes: Mapping[str, Any] | None = None) -> Spec:
+    """The spec in a mapping, a TOML file or a table, with `changes` in place of its own keys."""
+    if isinstance(source, Mapping):
+        return spec_of({**source, **(changes or {})}, Path())
+    with blaming(source):
+        if Path(source).is_file() and is_table(source):
+            document, folder = read_table(source).document, None
+        else:
+            document, folder = parse_toml(read_text(source)), Path(source).parent
+    with nullcontext() if changes else blaming(source):
+        return spec_of(document, folder, changes or {})
+
+
+def spec_of(
+    document: Mapping[str, Any], folder: Path | None, changes: Mapping[str, Any] | None = None
+) -> Spec:
+    """Check a spec. Its files lie in `folder`, and those of `changes` in the working directory."""
+    check_version(document)
+    changes = section(changes or {}, _KEYS)
+    outdone = {key for rivals in _RIVALS if set(rivals) & set(changes) for key in rivals}
+    keys = {key: value for key, value in section(document, _KEYS).items() if key not in outdone} | changes
+    check_together(keys)
+    if "streams" not in keys:
+        raise InputError("give streams: even numbers, or inf")
+    keys = (
+        {"quadrature": "gauss"}
+        | ({} if "column" in keys else {"phase": "isotropic", "light": "diffuse"})
+        | keys
+    )
+    folders = {name: Path() if name in changes else folder for name in ("phase", "column")}
+    items = {name: _items(keys[name], name, folders.get(name)) for name in PARAMETERS if name in keys}
+    shelf, plans = Shelf(keys.get("phases")), dict[str, Plan]()
+    if "column" in items:
+        items["column"] = [_column_name(item, keys, folders["column"], plans) for item in items["column"]]
+    else:
+        items["phase"] = _phase_names(items["phase"], keys, folders["phase"], shelf)
+    spec = Spec(items, [], _options(keys), shelf, plans, _title(keys.get("title", "")))
+    spec = _with_quantities(spec, keys.get("quantities"))
+    _check_size(spec)
+    _check_values(spec)
+    return spec
+
+
+def _items(value: Any, name: str, folder: Path | None = None) -> list[str]:
+    """A parameter's values and ranges as text."""
+
+    def texts(item: Any) -> Iterator[str]:
+        if isinstance(item, Path):
+            yield str(item)
+        elif isinstance(item, str):
+            yield from [item] if locate(item, folder) else split_items(item)
+        elif isinstance(item, list | tuple):  # a pair
+            yield ":".join(text for part in item for text in texts(part))
+        else:  # a spec is text, so a float means the decimal that it prints as
+            yield str(item) if isinstance(item, float | np.floating) else as_text(exact(item, name))
+
+    if isinstance(value, range) and value:
+        value = f"{value[0]}:{value[-1]}:{value.step}"
+    listed = value if isinstance(value, list | tuple | range) or np.ndim(value) else [value]
+    items = [text for item in listed for text in texts(item)]
+    if not items or not all(items):
+        raise InputError(f"{name} has {'an empty value' if items else 'no values'}")
+    if name in ("phase", "column"):
+        return items
+    return list(map(_spelled, items))
+
+
+def _spelled(item: str) -> str:
+    return (
+        ":".join(map(str.strip, item.lower().split(":"))).replace("−", "-")
+        if is_range(item)
+        else canonical(item)
+    )
+
+
+def _phase_names(items: list[str], keys: Document, folder: Path | None, shelf: Shelf) -> list[str]:
+    """`phase_convention` and `phase_index` apply to each file in the list. The index may be a list too."""
+    how = {key: keys[key] for key in PHASE_KEYS[1:] if key in keys}
+    choices = (
+        [{"phase_index": i} for i in _items(how["phase_index"], "phase_index")]
+        if "phase_index" in how
+        else [{}]
+    )
+    names = []
+    for item in items:
+        if is_phase_name(item) and is_range(item):
+            names.append(_spelled(item))
+        elif shelf.knows(item):
+            names.append(shelf.name({"phase": item}, None))
+        else:
+            names += [shelf.name({"phase": item} | how | choice, folder) for choice in choices]
+    if how and not shelf.notes:
+        raise InputError(f"{next(iter(how))} is for files of moments, and no phase is one")
+    return names
+
+
+def _column_name(item: str, keys: Document, folder: Path | None, plans: dict[str, Plan]) -> str:
+    """Add to `plans` the column that is written out in the spec under this name, or else is in this file."""
+    written = keys.get("columns", {})
+    if not isinstance(written, Mapping):
+        raise InputError("columns must hold tables, each headed [columns.NAME]")
+    if item in written:
+        with blaming(f"columns.{check_name(item)}"):
+            plans[item] = plan_of(written[item], folder)
+        return item
+    if (path := locate(item, folder)) is None:
+        raise InputError(f"there is no column file {quote(item)}")
+    name = name_for(path, [*plans, *written])
+    plans[name] = read_plan(path)
+    return name
+
+
+def _options(keys: Document) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    if "digits" in keys:
+        options["digits"] = whole(keys["digits"], "digits")
+        if not 1 <= options["digits"] <= MAX_DIGITS:
+            raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {options['digits']}")
+    for name in _SWITCHES:
+        if not isinstance(keys.get(name, False), bool):
+            raise InputError(f"{name} must be true or false, without quotes, not {quote(keys[name])}")
+    return options | {name: True for name in _SWITCHES if keys.get(name)}
+
+
+def _title(value: object) -> str:
+    title = " ".join(printable(string(value, "title")).split())
+    if len(title) > _MAX_TITLE:
+        raise InputError(f"the title is longer than the limit of {_MAX_TITLE} characters")
+    return title
+
+
+def _with_quantities(spec: Spec, asked: object) -> Spec:
+    """The quantities, by default those that the points call for, and the levels that they need."""
+    levels = [name for name in LEVELS if name in spec.items]
+    if asked is not None:
+        quantities = list(dict.fromkeys(item.replace("-", "_") for item in _items(asked, "quantities")))
+    elif "mu" in spec.items:
+        quantities = ["intensity"]
+    else:
+        quantities = list(FLUXES if levels or spec.warm else ENERGIES)  # R, T and A leave out emission
+    if unknown := [name for name in quantities if name not in QUANTITIES]:
+        raise InputError(f"unknown quantity {quote(unknown[0])}: the quantities are {', '.join(QUANTITIES)}")
+    if ("intensity" in quantities) != ("mu" in spec.items):
+        raise InputError("the quantity intensity and the parameter mu go together")
+    inside = not set(quantities) <= set(ENERGIES)
+    if len(levels) > 1:
+        raise InputError("give depth or height, not both")
+    if levels and not inside:
+        raise InputError(f"{levels[0]} changes none of the quantities {', '.join(quantities)}")
+    items = spec.items | ({"depth": ["0", "100%"]} if inside and not levels else {})
+    return replace(
+        spec, items={name: items[name] for name in PARAMETERS if name in items}, quantities=quantities
+    )
+
+
+def _check_size(spec: Spec) -> None:
+    rows = spec.cases * spec.rows_per_case
+    if rows > MAX_ROWS:
+        raise InputError(f"the table would have {quote(rows)} rows, more than the limit of {MAX_ROWS}")
+    if spec.rows_per_case > MAX_POINTS:
+        raise InputError(
+            f"{spec.rows_per_case} levels and directions are more than the limit of {MAX_POINTS}"
+        )
+
+
+def _check_values(spec: Spec) -> None:
+    """Refuse a value that is wrong in itself. One that is wrong beside another only fails its rows."""
+    first = spec.case(0)
+    for name, values in spec.values.items():
+        for value in dict.fromkeys(values.landmarks()):
+            if name == "streams":
+                _check_streams(value, spec.options)
+            elif name == "quadrature" and value not in QUADRATURES:
+                raise InputError(f"quadrature must be 'gauss' or 'double-gauss', not {quote(value)}")
+            elif name in LEVELS:
+                within(value.removesuffix("%"), name, 0, 100 if value.endswith("%") else MAX_TAU**2)
+            elif name == "mu":
+                within(value, name, -1, 1)
+            else:
+                spec.column(first | {name: value})
+
+
+def _check_streams(value: str, options: Mapping[str, Any]) -> None:
+    stream_count(value)
+    if value == "inf" and (switches := [name for name in _SWITCHES if name in options]):
+        raise InputError(f"{switches[0]} needs a finite number of streams, not inf")

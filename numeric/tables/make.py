@@ -1,0 +1,135 @@
+"""Making a table."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TextIO
+
+from ..errors import InputError
+from ..exact import quote
+from ..files.text import FilePath
+from ..solution import Progress
+from .cells import Cells
+from .formats import FORMATS
+from .heading import heading
+from .journal import Journal, open_journal
+from .loading import Source, load_spec
+from .sheet import Sheet
+from .spec import Parameters, Spec
+
+_MAX_CAUSES = 100
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What became of a table's rows."""
+
+    rows: int
+    resumed: int  # were kept from an earlier run
+    failed: int
+    causes: dict[str, int]  # of the first failures, with the number of rows for each
+    notes: tuple[str, ...]  # how each file of moments was read
+
+
+def make_table(
+    spec: Source,
+    output: FilePath | TextIO,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    format: str | None = None,
+    force: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Summary:
+    """Write the table of a spec (a mapping, a TOML file or another table), with `changes` to its keys.
+
+    `format` is "csv", "json", "markdown" or "latex"; by default the suffix of `output` tells. A file appears
+    only when it is whole, replaces another only with `force`, and is resumed if it was interrupted.
+    The cases are solved here, or in `jobs` processes, or on an `executor` that has `jobs` workers.
+    """
+    checked = load_spec(spec, changes)
+    path = Path(output) if isinstance(output, str | os.PathLike) else None
+    format = _format(format, path)
+    if path:
+        _check_place(path, force)
+    with open_journal(checked, path, force=force) as journal:
+        resumed = len(journal) * checked.rows_per_case
+        journal.complete(executor, jobs, progress)
+        sheet, causes, failed = _sheet(checked, journal, format, path.name if path else "THIS_FILE")
+        rows = checked.cases * checked.rows_per_case
+        if failed < rows:
+            lines = (f"{line}\n" for line in FORMATS[format].write(sheet))
+            if isinstance(output, str | os.PathLike):
+                _publish(lines, Path(output), force)
+            else:
+                output.writelines(lines)
+    if failed == rows:
+        raise InputError(f"no row could be made: {next(iter(causes))}")
+    return Summary(rows, resumed, failed, dict(causes), checked.notes)
+
+
+def _format(name: str | None, path: Path | None) -> str:
+    if name is None and path:
+        name = next((name for name, known in FORMATS.items() if path.suffix.lower() in known.suffixes), None)
+        if name is None:
+            raise InputError(f"{path} does not end in .csv, .json, .md or .tex: give the format")
+    if name is not None and name not in FORMATS:
+        raise InputError(f"the format must be one of {', '.join(FORMATS)}, not {quote(name)}")
+    return name or "csv"
+
+
+def _check_place(path: Path, force: bool) -> None:
+    if not path.parent.is_dir():
+        raise InputError(f"there is no folder {path.parent}")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is not a plain file")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists: choose another output, or add --force to replace it")
+
+
+def _sheet(spec: Spec, journal: Journal, format: str, name: str) -> tuple[Sheet, Counter[str], int]:
+    """The table, and its failures. One pass over the rows finds what the heading must know."""
+    solvers, causes, failed, widths = set(), Counter[str](), 0, Counter[str]()
+    for parameters, cells in journal.rows():
+        if cells.solver:
+            solvers.add((cells.solver, cells.digits))
+        else:
+            failed += 1
+            if cells.note in causes or len(causes) < _MAX_CAUSES:
+                causes[cells.note] += 1
+        widths |= Counter({key: len(text) for key, text in _texts(spec, parameters, cells).items()})
+    brief = FORMATS[format].for_people
+    header = [*(spec.varying if brief else spec.items), *spec.quantities]
+    header += ["solver"] * (not brief or len(solvers) > 1) + ["note"] * bool(failed)
+    texts = (_texts(spec, *row) for row in journal.rows())
+    rows = ([row[key] for key in header] for row in texts)
+    facts = heading(spec, solvers, format, name)
+    return (
+        Sheet(facts, spec.document(), header, [max(widths[k], len(k), 3) for k in header], rows),
+        causes,
+        failed,
+    )
+
+
+def _texts(spec: Spec, parameters: Parameters, cells: Cells) -> dict[str, str]:
+    numbers = {name: texts[0] for name, texts in zip(spec.quantities, cells.texts, strict=True)}
+    return parameters | numbers | {"solver": cells.solver, "note": cells.note}
+
+
+def _publish(lines: Iterable[str], path: Path, force: bool) -> None:
+    """Write beside the file and rename, so that nobody ever sees half of it."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.draft")
+    try:
+        with draft.open("w", encoding="utf-8", newline="\n") as file:
+            file.writelines(lines)
+            file.flush()
+            os.fsync(file.fileno())
+        _check_place(path, force)  # it may have appeared while the rows were solved
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,119 @@
+"""A table's spec: the values of each parameter, and the cases and rows that they make."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from ..errors import InputError
+from ..exact import as_text, exact
+from ..files.column import Column, Plan
+from ..files.documents import VERSION, Document
+from ..files.parameters import LEVELS, column_of
+from ..files.ranges import Values
+from ..files.shelf import Shelf
+from ..solution import ENERGIES
+
+# A case is one problem to solve. It gives a row for each point. The last parameter varies fastest.
+OF_CASE = (
+    *("column", "streams", "quadrature", "phase", "omega", "coalbedo", "tau", "planck", "temperature"),
+    *("wavenumber", "band", "surface_albedo", "surface_planck", "surface_temperature"),
+    *("light", "side", "flux"),
+)
+OF_POINT = (*LEVELS, "mu")
+PARAMETERS = (*OF_CASE, *OF_POINT)
+
+FLUXES = ("flux_up", "flux_down_diffuse", "flux_direct")
+QUANTITIES = (*ENERGIES, *FLUXES, "flux_down", "flux_net", "k_integral", "heating_rate", "intensity")
+
+MAX_ROWS = 1_000_000
+
+Parameters = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A spec that needs no file: its phases are names on the shelf, and its columns are plans."""
+
+    items: dict[str, list[str]]  # each parameter's values and ranges, in the order of `PARAMETERS`
+    quantities: list[str]
+    options: dict[str, Any]  # digits, certify and delta_m, for `solve`
+    shelf: Shelf
+    plans: dict[str, Plan]
+    title: str = ""
+
+    @cached_property
+    def values(self) -> dict[str, Values]:
+        """Each parameter's values."""
+        return {name: Values(items, name) for name, items in self.items.items()}
+
+    @cached_property
+    def cases(self) -> int:
+        """How many problems there are to solve."""
+        return math.prod(values.count for name, values in self.values.items() if name in OF_CASE)
+
+    @cached_property
+    def rows_per_case(self) -> int:
+        """How many points there are."""
+        return math.prod(values.count for name, values in self.values.items() if name in OF_POINT)
+
+    @property
+    def varying(self) -> list[str]:
+        """The parameters that tell the rows apart."""
+        return [name for name, values in self.values.items() if values.count > 1]
+
+    @property
+    def warm(self) -> bool:
+        """Whether anything is given a temperature or a Planck intensity."""
+        given = any(name.endswith(("planck", "temperature")) for name in self.items)
+        return given or any(plan.warm for plan in self.plans.values())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How each file of moments was read."""
+        return (*self.shelf.notes, *(note for plan in self.plans.values() for note in plan.shelf.notes))
+
+    def case(self, index: int) -> Parameters:
+        """The parameters of a case."""
+        backward = []
+        for name, values in reversed(self.values.items()):
+            if name in OF_CASE:
+                index, place = divmod(index, values.count)
+                backward.append((name, values[place]))
+        return dict(reversed(backward))
+
+    def points(self) -> Iterator[Parameters]:
+        """The level and the direction of each row of a case."""
+        names = [name for name in self.values if name in OF_POINT]
+        return (
+            dict(zip(names, point, strict=True)) for point in product(*map(self.values.__getitem__, names))
+        )
+
+    def column(self, case: Parameters) -> Column:
+        """The layers, light and surface of a case."""
+        return column_of(case, self.plans[case["column"]] if "column" in case else self.shelf)
+
+    def document(self) -> Document:
+        """All that decides the numbers, as a spec again."""
+        lists = {name: items[0] if len(items) == 1 else items for name, items in self.items.items()}
+        columns = {name: plan.standalone() for name, plan in self.plans.items()}
+        head = {"version": VERSION, **lists, **self.options, "quantities": self.quantities}
+        return head | self.shelf.document() | ({"columns": columns} if columns else {})
+
+
+def canonical(text: str) -> str:
+    """One spelling for each value of a parameter.
+
+    >>> canonical("HG: .750")
+    'hg:0.75'
+    """
+
+    def part(word: str) -> str:
+        try:
+            return as_text(exact(word.removesuffix("%"), "")) + "%" * word.endswith("%")
+        except InputError:
+            return word.lower()
+
+    return ":".join(part(word.strip()) for word in text.split(":"))
