@@ -1,4 +1,4 @@
-"""Each peer's fastest route to R and T, for diffuse light on Henyey–Greenstein layers in double-Gauss streams.
+"""Each peer's fastest route to R and T: diffuse light, Henyey–Greenstein layers, double-Gauss streams.
 
 A factory takes (streams, count, threads), does all the setting up that the peer's API lets it keep, and
 returns `run(tau, omega) -> (R, T)`, or None if the peer has no such solver for those streams.

@@ -1,0 +1,94 @@
+"""`twonstream audit`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from ..numeric.audit import audit, audit_results, export_cases
+from ..numeric.audit.maps import check_destination, save_maps
+from ..numeric.audit.suite import STREAMS
+from ..numeric.problem import QUADRATURES
+from .terminal import json_option, print_json, progress_bar
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_SUITE = ("streams", "quadrature", "columns")
+
+
+@click.command("audit")
+@click.argument("solver", required=False)
+@click.option(
+    "--streams",
+    default=",".join(map(str, STREAMS)),
+    show_default=True,
+    metavar="N,N,…",
+    help="The numbers of streams to try.",
+)
+@click.option("--quadrature", type=click.Choice(QUADRATURES), default="double-gauss", show_default=True)
+@click.option("--columns", is_flag=True, help="The function takes a Column: add stacks, surfaces, emission.")
+@click.option("--tolerance", type=float, help="The relative error to allow, such as 1e-4 for float32.")
+@click.option("--accept", multiple=True, metavar="KIND,…", help="Kinds of finding that are known.")
+@click.option("--timeout", type=float, help="Seconds for one case.  [default: 10, more past 32 streams]")
+@click.option("--report", type=_FILE, help="Draw maps of correct digits: .html, .png, .svg or .pdf.")
+@click.option("--export", type=_FILE, help="Write the cases as CSV, for a program in any language.")
+@click.option("--results", type=_FILE, help="Audit that program's CSV, with columns case, R, T.")
+@json_option
+def command(
+    solver: str | None,
+    export: Path | None,
+    results: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> int:
+    """Find where a solver loses digits.
+
+    SOLVER is FILE.py:FUNCTION, module:function, PythonicDISORT, nanodisort, disortpp or float64 (our own).
+
+    The function takes a case with tau, omega, moments (without 2l+1), streams and mu0 (None for diffuse
+    light), and returns (R, T) or (R, T, A). It skips a case by raising NotImplementedError.
+    """
+    if sum(way is not None for way in (solver, export, results)) != 1:
+        raise click.UsageError("give one of SOLVER, --export FILE and --results FILE")
+    options["streams"] = options["streams"].split(",")
+    options["accept"] = [kind.strip() for kinds in options["accept"] for kind in kinds.split(",")]
+    if export:
+        _refuse("--export", "tolerance", "accept", "timeout", "report")
+        return _export(export, as_json, {name: options[name] for name in _SUITE})
+    if report:
+        check_destination(report)
+    with progress_bar("Auditing") as progress:
+        if solver is not None:
+            outcome = audit(solver, progress=progress, **options)
+        else:
+            assert results is not None
+            _refuse("--results", "timeout", *_SUITE)
+            outcome = audit_results(
+                results, tolerance=options["tolerance"], accept=options["accept"], progress=progress
+            )
+    if as_json:
+        print_json(outcome.as_json())
+    else:
+        click.echo(outcome)
+    if report:
+        save_maps(outcome, report)
+        click.echo(f"Wrote {report}", err=True)
+    return 0 if outcome.passed else 1
+
+
+def _refuse(mode: str, *names: str) -> None:
+    for name in names:
+        if click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT:
+            raise click.UsageError(f"--{name} has no use with {mode}")
+
+
+def _export(path: Path, as_json: bool, suite: dict[str, Any]) -> int:
+    count = export_cases(path, **suite)
+    if as_json:
+        print_json({"file": str(path), "cases": count})
+    else:
+        click.echo(f"Wrote {count} cases for {suite['quadrature']} streams to {path}.")
+        click.echo("Answer them in a CSV with the columns case, R, T and, if you like, A.")
+        click.echo("Then run: twonstream audit --results FILE")
+    return 0
