@@ -27,6 +27,8 @@ def settled_text(value: Any, error: Any, digits: int) -> str:
 
 def radius_text(value: Any, radius: Any, digits: int) -> str:
     """A bound on the distance from `decimal_text(value, digits)` to all within `radius` of `value`."""
+    if _WORK.isinf(value):  # a penetration length at ω̃ = 1, which is exact
+        return "0"
     total = abs(_WORK.mpf(decimal_text(value, digits)) - _WORK.convert(value)) + _WORK.convert(radius)
     # Rounding to three digits moves a number by 0.5% at most, so 0.6% keeps the text a bound.
     return decimal_text(total * _WORK.mpf("1.006"), 3)

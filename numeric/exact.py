@@ -47,6 +47,8 @@ def whole(value: Any, name: str) -> int:
 
 def within(value: Any, name: str, low: int, high: int) -> Fraction:
     """An exact number in [low, high]."""
+    if isinstance(value, float) and low <= value <= high:  # the commonest case, and NaN does not pass
+        return Fraction(*value.as_integer_ratio())
     number = exact(value, name)
     if not low * number.denominator <= number.numerator <= high * number.denominator:
         raise InputError(f"{name} must lie in [{low:g}, {high:g}], not {quote(value)}")

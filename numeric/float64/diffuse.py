@@ -23,14 +23,21 @@ def diffuse_energies(
     antisymmetric = amplitudes(odd, tanh_k, z_odd[..., None])[..., 0]
     transmitted = np.vecdot(symmetric * antisymmetric, sech2)
     absorbed = 2 * coalbedo * np.vecdot((z / rule.mu) @ even * tanh_k, symmetric)
-    reflected = np.vecdot(z_even * tanh_k, antisymmetric) - np.vecdot(z_odd * k_tanh, symmetric)
-    dark = omega < 0.5
+    gain = np.vecdot(z_even * tanh_k, antisymmetric)
+    reflected = gain - np.vecdot(z_odd * k_tanh, symmetric)
+    dark = (64 * reflected <= gain) & (omega < 0.5)
     if dark.any():
         # That difference cancels as ω̃ → 0. Rearranged, it is linear in E − O·k, the light that a mode sends
         # backward, which the equation of transfer gives with its factor ω̃. But this form divides by k.
-        k = np.where(dark[..., None], rate, 1)[..., None, :]
-        backward = (medium.even_phase @ even - medium.odd_phase @ odd * k) / (1 + k * rule.mu[:, None])
-        slope = (k_tanh * symmetric)[..., None, :] @ (odd.mT @ backward)
-        each = tanh_k * (z @ backward) + ((1 - tanh)[..., None, :] * slope / k)[..., 0, :]
+        k = np.where(omega[..., None] < 0.5, rate, 1)[..., None, :]
+        backward = medium.even_phase @ even - medium.odd_phase @ odd * k
+        backward /= 1 + k * rule.mu[:, None]
+        slope = _times(_times(k_tanh * symmetric, odd.mT), backward)
+        each = tanh_k * (z @ backward) + (1 - tanh) * slope / k[..., 0, :]
         reflected = np.where(dark, omega * np.vecdot(each, antisymmetric), reflected)
     return reflected / total, transmitted / total, absorbed / total
+
+
+def _times(rows: Array, matrix: Array) -> Array:
+    """Each row times its matrix, or times the one matrix."""
+    return rows @ matrix[0] if len(matrix) == 1 else (rows[:, None] @ matrix)[:, 0]

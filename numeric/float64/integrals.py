@@ -10,15 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from .streams import Array
+from .streams import Array, streams
+
+# Six points integrate e^(−cs) over [0, 1] to within 2e-16·c¹².
+_RULE, _SMOOTH = streams(6, "double-gauss"), 0.7
 
 
 def convolve(*rates: Any, scale: Any = 1.0) -> Array:
     """scale·(e^(−r₁s) ∗ e^(−r₂s) ∗ …)(1): up to its sign, the divided difference of e⁻ʳ on these rates."""
     x = _sorted(list(np.broadcast_arrays(*rates)))
-    gaps = [np.maximum(x[i + 1] - x[i], 1e-20) for i in range(len(x) - 1)]
+    gaps = [x[i + 1] - x[i] for i in range(len(x) - 1)]
     # Entry i spans the rates from i on, and leaves out its factor e^(−x_i), which could underflow early.
-    table = [-np.expm1(-gap) / gap for gap in gaps]
+    table = list(map(_mean_decay, gaps))
     steps = [np.exp(-gap) for gap in gaps[:-1]]
     for order in range(2, len(x)):
         for i in range(len(x) - order):
@@ -29,6 +32,12 @@ def convolve(*rates: Any, scale: Any = 1.0) -> Array:
                 table[i][close] = _series([node[close] for node in x[i : i + order + 1]])
     result: Array = scale * table[0] * np.exp(-x[0])
     return result
+
+
+def _mean_decay(rate: Array) -> Array:
+    """(1 − e⁻ʳ)/r, which is 1 to the last bit below 1e-20."""
+    exponent = -1e-20 - rate
+    return np.expm1(exponent) / exponent
 
 
 def _sorted(x: list[Array]) -> list[Array]:
@@ -62,13 +71,26 @@ class Profile:
 
     def __init__(self, kappa: Array) -> None:
         self.kappa, self.twice = kappa, 2 * kappa
-        self.norm = 1 / convolve(0.0, self.twice)
+        self.norm = 1 / _mean_decay(self.twice)
 
     def seen(self, slant: Array) -> tuple[Array, Array]:
         """∫ φ·e^(−slant·s)·slant ds, for the φ that is 1 on the near face, and on the far face."""
-        scale = slant * self.norm
-        near = convolve(0.0, self.twice, slant + self.kappa, scale=scale)
-        return near, convolve(slant, slant + self.twice, self.kappa, scale=scale)
+        # These fill whole matrices, so `convolve` is written out: the rates (0, 2κ, κ + slant) of the first
+        # and (κ, slant, slant + 2κ) of the second have the same two gaps.
+        kappa = np.maximum(self.kappa, 1e-20)
+        least = np.minimum(slant, kappa)
+        one, other = kappa + least, abs(slant - kappa)
+        mean, other_mean = _mean_decay(one), _mean_decay(other)
+        scale = slant * self.norm / (one + other)
+        near = (mean - np.exp(-one) * other_mean) * scale
+        far = (other_mean - np.exp(-other) * mean) * scale * np.exp(-least)
+        # Where those differences cancel, the integrand is so smooth that a Gauss rule is exact to rounding.
+        smooth, kappa = slant + kappa < _SMOOTH, np.minimum(kappa, _SMOOTH)
+        ray = slant * _RULE.weight * np.exp(-slant * _RULE.mu)
+        shape = np.sinh(kappa * _RULE.mu[:, None]) / np.sinh(kappa)
+        np.copyto(near, ray[..., ::-1].copy() @ shape, where=smooth)
+        np.copyto(far, ray @ shape, where=smooth)
+        return near, far
 
     def first_moment(self) -> Array:
         """∫ s·φ(1−s) ds."""

@@ -4,15 +4,16 @@ With y↓ + y↑ = E·f and y↓ − y↑ = O·g, the equation of transfer (1) b
 Nothing divides by k, so at ω̃ = 1 the slowest mode turns into the linear bases (56) and (60) by itself.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .scattering import Scattering
+from .singular import Factors, left_singular
 from .streams import Array, Streams
 
-# A correction x of the eigenvectors leaves an error of order x².
-_SETTLED, _SMALL = 1e-8, 1e-4
+_TERMS = 72  # enough for ten digits of the vectors at 32 streams
 
 
 class Modes(NamedTuple):
@@ -23,57 +24,59 @@ class Modes(NamedTuple):
     odd: Array
 
 
-def efficiencies(medium: Scattering, omega: Array, coalbedo: Array) -> tuple[Array, Array]:
-    """The eigenvalues (34) of η, even and odd."""
-    omega, coalbedo = omega[..., None], coalbedo[..., None]
-    return coalbedo + omega * medium.even_loss, coalbedo + omega * medium.odd_loss
-
-
 def find_modes(rule: Streams, medium: Scattering, omega: Array, coalbedo: Array) -> Modes:
     """The rates are the singular values of K = √η_odd·ς·√η_even, a symmetric form of κ (49)."""
-    eta_even, eta_odd = efficiencies(medium, omega, coalbedo)
-    root_even, root_odd = np.sqrt(eta_even)[..., None], np.sqrt(eta_odd)[..., None]
-    to_even = (medium.even_basis.mT / rule.mu) * root_even
-    rate2, vectors = _left_singular(
-        root_odd * medium.secant * root_even.mT, to_even, medium.odd_basis * root_odd.mT
-    )
-    root_mu = np.sqrt(rule.mu)[:, None]
-    even = medium.odd_basis @ (root_odd * vectors) / root_mu
-    odd = medium.odd_basis @ (vectors / root_odd) * root_mu
+    factors = _factors(medium, omega, coalbedo)
+    rate2, vectors = left_singular(factors, _guess(medium, omega))
+    even = medium.odd_basis @ (factors.root_odd * vectors)
+    odd = medium.odd_basis @ (vectors / factors.root_odd)
     # The slowest rate is 1/|K⁻¹v|. There its factor √(1−ω̃) is explicit, however small.
-    image = ((odd[..., :1] * root_mu).mT @ medium.even_basis)[..., 0, :] ** 2
-    rate2[..., 0] = coalbedo / (image[..., 0] + coalbedo * (image[..., 1:] / eta_even[..., 1:]).sum(-1))
+    image = (odd[..., 0] * rule.mu)[..., None, :] @ medium.even_basis
+    rest = image[..., 0, 1:] / factors.root_even[..., 1:, 0]
+    rate2[..., 0] = coalbedo / (image[..., 0, 0] ** 2 + coalbedo * np.vecdot(rest, rest))
+    root_mu = np.sqrt(rule.mu)[:, None]
+    even /= root_mu
+    odd *= root_mu
     return Modes(np.sqrt(rate2), even, odd)
 
 
-def _left_singular(matrix: Array, left: Array, right: Array) -> tuple[Array, Array]:
-    """The squared singular values and left vectors of K, given also as Kᵀ = left·right.
-
-    LAPACK's errors scale with the largest rate, 1/μ_min, and would swamp the slow modes that carry the light.
-    The factors meet in stream space, where 1/μ touches only the grazing streams, so a Jacobi correction
-    computed from them brings each mode to its own rounding. It also repairs the quick route through KKᵀ.
-    """
-    vectors = np.linalg.eigh(matrix @ matrix.mT).eigenvectors
-    values, turn = _correction(left @ (right @ vectors))
-    size = abs(turn).max(initial=0)
-    if not size < _SMALL:
-        vectors = np.linalg.svd(matrix).U[..., ::-1].copy()
-        values, turn = _correction(left @ (right @ vectors))
-    if not size < _SETTLED:
-        turn[~(abs(turn) < _SMALL)] = 0  # such a pair has equal rates, and any mixture of it is a mode
-        vectors += vectors @ (turn + turn @ turn / 2)
-        values, turn = _correction(left @ (right @ vectors))
-        turn[~(abs(turn) < _SETTLED)] = 0
-    return values, vectors + vectors @ turn
+def _factors(medium: Scattering, omega: Array, coalbedo: Array) -> Factors:
+    """With the efficiencies (34) as sums that cannot cancel."""
+    omega, coalbedo = omega[..., None], coalbedo[..., None]
+    even, odd = np.sqrt(coalbedo + omega * medium.even_loss), np.sqrt(coalbedo + omega * medium.odd_loss)
+    return Factors(odd[..., None], medium.secant, even[..., None], medium.odd_basis, medium.to_even)
 
 
-def _correction(images: Array) -> tuple[Array, Array]:
-    """The squared lengths of the columns KᵀV, and the small rotation that makes them orthogonal."""
-    gram = images.mT @ images
-    values = gram.diagonal(0, -2, -1).copy()
-    gap = values[..., None, :] - values[..., None]
-    gap[gap == 0] = np.inf
-    return values, gram / gap
+def _guess(medium: Scattering, omega: Array) -> Array | None:
+    """For many ω̃ in one small medium, interpolating the vectors is several times as quick as LAPACK."""
+    size = len(medium.secant)
+    if omega.size < _TERMS // 2 or medium.secant.ndim > 2 or size > 16:
+        return None
+    series = _vector_series(medium)
+    if series is None:
+        return None
+    vectors = (_chebyshev(omega.ravel(), len(series)) @ series).reshape(*omega.shape, size, size)
+    orthonormal: Array = vectors @ (1.5 * np.eye(size) - vectors.mT @ vectors / 2)
+    return orthonormal
+
+
+@lru_cache(maxsize=16)
+def _vector_series(medium: Scattering) -> Array | None:
+    """K's vectors as Chebyshev series in ω̃, or None if those do not converge."""
+    if min(medium.even_loss.min(), medium.odd_loss.min()) < 0:
+        return None
+    omega = (np.polynomial.chebyshev.chebpts1(_TERMS) + 1) / 2
+    vectors = left_singular(_factors(medium, omega, 1 - omega))[1]
+    vectors[1:] *= np.cumprod(np.sign(np.vecdot(vectors[1:], vectors[:-1], axis=-2)), axis=0)[:, None]
+    series = np.linalg.solve(_chebyshev(omega, _TERMS), vectors.reshape(_TERMS, -1))
+    needed = np.flatnonzero(abs(series).max(-1) > 1e-10)[-1] + 1
+    return series[:needed] if needed < _TERMS - 2 else None
+
+
+def _chebyshev(omega: Array, count: int) -> Array:
+    """T_j(2ω̃ − 1) for j < count, as the real parts of the powers of a point on the unit circle."""
+    x = np.minimum(2 * omega - 1, 1)
+    return np.vander(x + 1j * np.sqrt(1 - x * x), count, increasing=True).real.copy()
 
 
 def half_layer(rate: Array, tau: Array) -> tuple[Array, Array, Array, Array]:

@@ -1,8 +1,8 @@
 """A phase function on the streams: all that does not depend on ω̃ or τ, and so is computed once."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from ..phase import Phase
 from .streams import Array, Streams
 
 
-class Scattering(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Scattering:
     """The efficiency matrix (23), for light that is even and odd in μ, as basis·diag(1−ω̃ + ω̃·loss)·basisᵀ.
 
     The first even basis vector is isotropic, and its loss is exactly 0. So η₀ = 1−ω̃ of (35) is put in, never
@@ -23,6 +24,7 @@ class Scattering(NamedTuple):
     odd_basis: Array
     odd_loss: Array
     secant: Array  # ς of (48), from the even basis to the odd
+    to_even: Array  # and from the streams to the even basis
     even_phase: Array  # Σ p_l q_l q_lᵀ over even l, with q_l = √((2l+1)w)·P_l(μ), acting on y
     odd_phase: Array
 
@@ -32,7 +34,7 @@ def scattering(rule: Streams, phases: Sequence[Phase]) -> Scattering:
     build = _cached if len(rule.mu) <= 64 else _cached_large
     if all(phase is phases[0] or phase == phases[0] for phase in phases):
         return build(rule, phases[0])
-    tables = zip(*(build(rule, phase) for phase in phases), strict=True)
+    tables = zip(*(vars(build(rule, phase)).values() for phase in phases), strict=True)
     return Scattering(*(np.stack(table)[:, None] for table in tables))
 
 
@@ -60,9 +62,10 @@ def _build(rule: Streams, phase: Phase) -> Scattering:
         even_basis, even_loss = _beside_isotropic(even, q[:, 0])
         gain, odd_basis = np.linalg.eigh(odd)
         odd_loss = 1 - gain
-    secant = (odd_basis.T / rule.mu) @ even_basis
+    to_even = np.ascontiguousarray(even_basis.T / rule.mu)
+    secant = (to_even @ odd_basis).T.copy()
     to_y = np.sqrt(rule.mu[:, None] / rule.mu)
-    return Scattering(p, even_basis, even_loss, odd_basis, odd_loss, secant, even * to_y, odd * to_y)
+    return Scattering(p, even_basis, even_loss, odd_basis, odd_loss, secant, to_even, even * to_y, odd * to_y)
 
 
 def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """A slab's response to light, and the adding of two slabs. Leading axes run over layers and the batch."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -52,18 +53,26 @@ def lambertian(directions: Directions, albedo: float, coalbedo: float, planck: f
 
 
 def between(directions: Directions, behind: Face, ahead: Face, arriving: Array) -> Array:
-    """The light that travels toward `ahead`, after all its reflections between the two faces.
-
-    Between thick clouds that hardly absorb, 1 − R·R′ is nearly singular. The flux that a round trip loses is
-    known without cancellation, so that balance takes the place of one of the equations.
-    """
-    n, z = directions.pairs, directions.rule.flux
+    """The light that travels toward `ahead`, after all its reflections between the two faces."""
+    n = directions.pairs
     trip = behind.reflect @ ahead.reflect
-    once = trip @ arriving
-    lost = (
-        ahead.loss(directions.flux) + (behind.loss(directions.flux)[..., None, :] @ ahead.reflect)[..., 0, :]
+    streams = trip[..., :n, :n]
+    bound = math.sqrt(np.einsum("...ij,...ij->...", streams, streams).max())
+    if bound < 0.5:
+        # (1 + P)(1 + P²)(1 + P⁴)… is quicker than a solve. Of the trips left out, the first may start from a
+        # beam and the last may end in a view, so the bound covers all but two of them.
+        light, trips = arriving + trip @ arriving, 2
+        while bound ** (trips - 2) > 1e-17:
+            trip, trips = trip @ trip, 2 * trips
+            light += trip @ light
+        return light
+    # Between thick clouds that hardly absorb, 1 − P is nearly singular. The flux that a round trip loses is
+    # known without cancellation, so that balance takes the place of one of the equations.
+    z, once = directions.rule.flux, trip @ arriving
+    lost = ahead.loss(directions.flux) + np.vecdot(
+        behind.loss(directions.flux)[..., None, :], ahead.reflect.mT
     )
-    system, source = np.eye(n) - trip[..., :n, :n], once[..., :n, :].copy()
+    system, source = np.eye(n) - streams, once[..., :n, :].copy()
     row, scale = z.argmax(), abs(lost[..., :n]).max(-1, keepdims=True)
     system[..., row, :], source[..., row, :] = lost[..., :n] / scale, z @ source / scale
     total: Array = arriving + once + trip[..., :n] @ np.linalg.solve(system, source)

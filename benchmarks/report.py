@@ -1,0 +1,14 @@
+"""Results as Markdown tables, ready for docs/speed.md."""
+
+
+def show(title, header, rows):
+    cells = [[str(cell) for cell in row] for row in [header, *rows]]
+    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    print(f"\n{title}\n")
+    for row in cells:
+        print("|", " | ".join(map(str.ljust, row, widths)), "|", flush=True)
+
+
+def verdict(met):
+    return "met" if met else "MISSED"

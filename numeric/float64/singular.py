@@ -1,0 +1,60 @@
+"""The singular values and left vectors of K, each to its own rounding.
+
+LAPACK's errors scale with the largest value, 1/μ_min, and would swamp the slow modes that carry the light. But
+Kᵀ is a product whose factors meet in stream space, where 1/μ touches only the grazing streams. A Jacobi
+correction computed from those factors has no such error. It makes a cheap start good enough, and measures how
+good the start was.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .streams import Array
+
+# A correction x of the vectors leaves an error of order x².
+_SETTLED, _SMALL = 1e-8, 1e-4
+
+
+class Factors(NamedTuple):
+    """K = diag(root_odd)·secant·diag(root_even), where secant = odd_basisᵀ·diag(1/μ)·even_basis."""
+
+    root_odd: Array  # a column
+    secant: Array
+    root_even: Array  # a column
+    odd_basis: Array
+    to_even: Array  # even_basisᵀ·diag(1/μ)
+
+    def matrix(self) -> Array:
+        """K."""
+        return self.root_odd * self.secant * self.root_even.mT
+
+    def correction(self, vectors: Array) -> tuple[Array, Array]:
+        """The squared lengths of the columns of KᵀV, and the small rotation that makes them orthogonal."""
+        images = self.to_even @ (self.odd_basis @ (self.root_odd * vectors))
+        images *= self.root_even
+        gram = images.mT @ images
+        values = gram.diagonal(0, -2, -1).copy()
+        gap = np.subtract(values[..., None, :], values[..., None], out=images)
+        gap[gap == 0] = np.inf
+        gram /= gap
+        return values, gram
+
+
+def left_singular(factors: Factors, start: Array | None = None) -> tuple[Array, Array]:
+    """The squared values, ascending, and the vectors. `start` is an orthonormal guess of those."""
+    if start is None:
+        matrix = factors.matrix()
+        start = np.linalg.eigh(matrix @ matrix.mT).eigenvectors
+    vectors = start
+    values, turn = factors.correction(vectors)
+    size = turn.max()
+    if not size < _SMALL:
+        vectors = np.linalg.svd(factors.matrix()).U[..., ::-1].copy()
+        values, turn = factors.correction(vectors)
+    if not size < _SETTLED:
+        turn[abs(turn) > _SMALL] = 0  # such a pair has equal values, and any mixture of it will do
+        vectors = vectors + vectors @ (turn + turn @ turn / 2)
+        values, turn = factors.correction(vectors)
+        turn[abs(turn) > _SETTLED] = 0
+    return values, vectors + vectors @ turn
