@@ -14,6 +14,8 @@ from ..planck import Planck, Radiance, enclose
 # flint's type stubs lack much of what is used here.
 Ball = Any
 Matrix = Any
+acb: Any = flint.acb
+acb_mat: Any = flint.acb_mat
 arb: Any = flint.arb
 arb_mat: Any = flint.arb_mat
 

@@ -17,12 +17,11 @@ from .arithmetic import Ball, Matrix, arb, ball, column, row
 
 
 class Rule(NamedTuple):
-    """A quadrature of n nodes on (0, 1), and the number of phase moments that it is to carry."""
+    """A quadrature of n nodes on (0, 1)."""
 
     quadrature: str
     n: int
-    terms: int
-    grading: int = 1  # double-Gauss nodes x are moved toward the horizon, to μ = x^grading
+    grading: int = 1  # above 1, double-Gauss nodes are crowded toward the horizon, as this power
 
 
 class Directions:
@@ -30,7 +29,7 @@ class Directions:
 
     def __init__(self, rule: Rule, sources: Iterable[Source], emits: bool) -> None:
         self.rule, self.n, self.emits = rule, rule.n, emits
-        self.mu, self.weights = _nodes(rule.quadrature, rule.n, rule.grading, ctx.prec)
+        self.mu, self.weights = _nodes(rule, ctx.prec)
         self.beams = sorted({source.mu0 for source in sources if source.kind == "beam"})
         self.cosines = [*self.mu, *map(ball, self.beams)]
         self.rays = len(self.cosines)  # the components that are light
@@ -47,7 +46,7 @@ class Directions:
 
     def legendre(self, terms: int) -> list[list[Ball]]:
         """P_l(|μ|) for l < terms, with a row for each stream and beam."""
-        streams = _legendre_table(self.rule._replace(terms=terms), ctx.prec)
+        streams = _legendre_table(self.rule, terms, ctx.prec)
         return streams + [legendre(mu, terms) for mu in self.cosines[self.n :]]
 
     def intensity(self, sources: Iterable[Source]) -> Ball:
@@ -79,17 +78,30 @@ def legendre(mu: Ball, terms: int) -> list[Ball]:
 
 
 @lru_cache(maxsize=64)
-def _nodes(quadrature: str, n: int, grading: int, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
+def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
     """Cosines in ascending order, and weights that sum to 1."""
-    degree = 2 * n if quadrature == "gauss" else n
-    nodes = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(n))]
-    if quadrature != "gauss":
-        halved = [((1 + x) / 2, w / 2) for x, w in nodes]
-        nodes = [(x**grading, grading * x ** (grading - 1) * w) for x, w in halved]
-    cosines, weights = zip(*nodes, strict=True)
+    degree = 2 * rule.n if rule.quadrature == "gauss" else rule.n
+    nodes = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(rule.n))]
+    if rule.quadrature != "gauss":
+        nodes = [((1 + x) / 2, w / 2) for x, w in nodes]
+    cosines, weights = zip(*(_graded(nodes, rule.grading) if rule.grading > 1 else nodes), strict=True)
     return cosines, weights
 
 
+def _graded(nodes: list[tuple[Ball, Ball]], power: int) -> list[tuple[Ball, Ball]]:
+    """The rule under μ = x·(6x/(5x + 1))^(power−1).
+
+    Near the horizon μ goes as x^power, which smooths the singularity of the light there. Elsewhere it stays
+    near x, where the plain power would thin out the nodes that a peaked phase function needs.
+    """
+    cosines = [x * (6 * x / (5 * x + 1)) ** (power - 1) for x, _ in nodes]
+    weights = [
+        w * mu / x * (1 + (power - 1) / (5 * x + 1)) for (x, w), mu in zip(nodes, cosines, strict=True)
+    ]
+    total = sum(weights)
+    return [(mu, w / total) for mu, w in zip(cosines, weights, strict=True)]
+
+
 @lru_cache(maxsize=16)
-def _legendre_table(rule: Rule, bits: int) -> list[list[Ball]]:
-    return [legendre(mu, rule.terms) for mu in _nodes(rule.quadrature, rule.n, rule.grading, bits)[0]]
+def _legendre_table(rule: Rule, terms: int, bits: int) -> list[list[Ball]]:
+    return [legendre(mu, terms) for mu in _nodes(rule, bits)[0]]

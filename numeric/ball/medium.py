@@ -31,7 +31,7 @@ class Medium:
     def __init__(self, directions: Directions, omega: Fraction, phase: Phase) -> None:
         self.directions, self.conservative = directions, omega == 1
         self.coalbedo = ball(1 - omega)
-        moments = list(phase.moments(directions.rule.terms))
+        moments = list(phase.moments(2 * directions.n))
         while not moments[-1]:
             moments.pop()
         self._beta = [ball(omega * (2 * l + 1) * p / 2) for l, p in enumerate(moments)]
@@ -94,10 +94,7 @@ class Medium:
         n, size = directions.n, directions.size
         along, b = self._scattered(directions.legendre(len(self._beta))[:n], list(directions.weights))
         if directions.rule.grading > 1:
-            # A graded rule does not integrate p exactly, and a thick cloud would multiply the leak by τ².
-            # What a stream's scattered light lacks is counted as scattered straight ahead.
-            for j, mu in enumerate(directions.mu):
-                along[j][j] += omega / mu - sum(values[j] for values in along + b)
+            self._conserve(along, b, omega)
         a = [[-x for x in values] for values in along]
         if directions.emits:
             for i, weight in enumerate(directions.weights):
@@ -111,6 +108,20 @@ class Medium:
         if directions.emits:
             a[directions.ramp][directions.unit] = -1
         return a, b
+
+    def _conserve(self, along: Rows, against: Rows, omega: Ball) -> None:
+        """Stop the leak of a graded rule, which does not integrate p exactly. A thick cloud multiplies it by τ².
+
+        What a stream's scattered light lacks goes straight ahead, which keeps reciprocity. A beam's is shared.
+        """
+        n, both = self.directions.n, along + against
+        for j, mu in enumerate(self.directions.cosines):
+            lack = omega / mu - sum(values[j] for values in both)
+            if j < n:
+                along[j][j] += lack
+            else:
+                for values, weight in zip(along, self.directions.weights, strict=True):
+                    values[j] += lack * weight
 
     def _generator(self, kept: set[int]) -> Matrix:
         """K, with only the columns of the directions that are kept."""

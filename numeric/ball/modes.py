@@ -1,9 +1,7 @@
 """The penetration lengths (74), from enclosures of the eigenvalues of (a + b)(a − b), which are 1/λ²."""
 
-from flint import acb_mat
-
 from ..errors import InputError
-from .arithmetic import Ball, arb, arb_mat
+from .arithmetic import Ball, acb_mat, arb, arb_mat
 from .medium import Medium
 
 

@@ -17,15 +17,13 @@ from .precision import Goal, starting_bits, to_mpf, whole_words
 
 
 class BallSolution:
-    """A problem whose every answer comes with a proved radius. `rule` replaces the problem's quadrature."""
+    """A problem whose every answer comes with a proved radius. `grading` is that of `Rule`."""
 
     solver = "ball"
 
-    def __init__(
-        self, problem: Problem, digits: int, progress: Progress | None, rule: Rule | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, digits: int, progress: Progress | None, grading: int = 1) -> None:
         self._problem, self._digits, self._progress = problem, digits, progress
-        self._rule = rule or Rule(problem.quadrature, problem.pairs, 2 * problem.pairs)
+        self._rule = Rule(problem.quadrature, problem.pairs, grading)
         self._start = starting_bits(problem, self._rule, digits)
         self._columns: dict[int, Column] = {}
 

@@ -38,6 +38,20 @@ def is_sealed_below(problem: Problem, point: Point) -> bool:
     return problem.surface.albedo == 1 and not any(layer.tau and layer.coalbedo for layer in layers)
 
 
+def is_untouched(problem: Problem, point: Point) -> bool:
+    """Whether the light in each hemisphere is isotropic, as it came in. The even moments past I_0 then vanish."""
+    sources, surface = problem.light.sources, problem.surface
+    if any(source.kind in ("beam", "stream") for source in sources):
+        return False
+    if not point.depth and not point.height:
+        return True
+    if any(layer.tau and (layer.omega or any(layer.planck)) for layer in problem.layers):
+        return False
+    from_above = any(source.side == "top" for source in sources)
+    from_below = any(source.side == "bottom" for source in sources) or surface.planck or surface.albedo
+    return not (from_above and point.depth) and not (from_below and point.height)
+
+
 def _glow(planck: Radiance) -> Source:
     return Source("isotropic", "bottom", planck)
 

@@ -1,0 +1,87 @@
+"""Solves with more and more streams, graded toward the horizon, until a quantity has settled."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..ball import BallSolution
+from ..cloud import Cloud
+from ..errors import InputError, PrecisionWarning
+from ..phase import Phase
+from ..problem import Problem
+from ..solution import Progress, Query, Reading
+from .estimate import HISTORY, estimate, hazards, settled_digits
+from .spectrum import discrete_lengths
+
+NODES = (6, 8, 10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)  # in each hemisphere
+MOMENTS = 3  # I_0, I_1 and I_2
+_SPARE_DIGITS = 6  # each solve has them, so that its rounding stays out of the differences
+_OF_STREAMS = ("scattering_matrix", "albedo_matrix", "emissivity_matrix", "cosines", "weights", "intensities")
+
+
+class LimitSolution:
+    """The solves are kept, and each quantity climbs through them only as far as it needs."""
+
+    solver = "limit"
+
+    def __init__(self, problem: Problem, digits: int, progress: Progress | None) -> None:
+        self._problem, self._digits, self._progress = problem, digits, progress
+        # The horizon's singularity leaves an error near n^(−4·grading). Past 8 the nodes give out first.
+        self._grading = min(max(3, math.ceil(digits / 6)), 8)
+        self._solves: dict[int, tuple[Problem, BallSolution]] = {}
+
+    def read(self, query: Query) -> Reading:
+        if query.name in _OF_STREAMS:
+            instead = ": ask for intensity(mu)" if query.name == "intensities" else ""
+            raise InputError(f"{query.name} has no limit at infinitely many streams{instead}")
+        values = []
+        for step, n in enumerate(NODES):
+            values.append(self._value(query, n))
+            if len(values) >= HISTORY:
+                reading = estimate(
+                    values[-HISTORY:], hazards(self._problem, query, NODES[step - 1], n, self._grading)
+                )
+                if (settled := settled_digits(reading)) >= self._digits:
+                    return reading
+        message = (
+            f"only {settled} of the {self._digits} digits of {query.name} settled "
+            f"within the limit of {2 * NODES[-1]} streams"
+        )
+        warnings.warn(message, PrecisionWarning, stacklevel=2)
+        return reading
+
+    def _value(self, query: Query, n: int) -> Any:
+        # More digits than these cannot settle within the limit on nodes.
+        digits = min(self._digits, 80) + _SPARE_DIGITS
+        if query.name == "penetration_lengths":
+            layer = self._problem.layers[0]
+            lengths = discrete_lengths(layer.omega, layer.phase.moments(2 * n), self._digits + _SPARE_DIGITS)
+            return np.array(lengths, dtype=object)
+        if n not in self._solves:
+            problem = _with_streams(self._problem, 2 * n)
+            self._solves[n] = problem, BallSolution(problem, digits, self._progress, self._grading)
+        problem, solution = self._solves[n]
+        if query.name == "moments":
+            return solution.prove(query, lambda column: query.ask(column, problem)[:MOMENTS]).value
+        return solution.read(query).value
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A progress bar does not pickle."""
+        return self.__dict__ | {"_solves": {}, "_progress": None}
+
+
+def _with_streams(problem: Problem, streams: int) -> Problem:
+    """One member of the sequence. Delta-M scaling speeds it up, and vanishes in the limit."""
+    clouds = tuple(_without_other_peaks(cloud, streams) for cloud in problem.clouds)
+    return replace(problem, clouds=clouds, streams=streams, quadrature="double-gauss", delta_m=True)
+
+
+def _without_other_peaks(cloud: Cloud, streams: int) -> Cloud:
+    """Delta-M suits only a forward peak. Other moments past the streams' are dropped, so that it sees none."""
+    *kept, dropped = cloud.phase.moments(streams + 1)
+    if not dropped or 0 < dropped <= kept[-1]:
+        return cloud
+    return Cloud(cloud.tau, omega=cloud.omega, phase=Phase("moments", tuple(kept)), planck=cloud.planck)
