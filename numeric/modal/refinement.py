@@ -7,7 +7,7 @@ from ..errors import PrecisionError
 from .arithmetic import Array, each, entries
 
 _KEPT = 60  # leading bits, which pass between float64 and a machine integer
-_LEAST_GAIN = 4  # bits for each step. A matrix of condition 2ᶜ gains about 52 − c
+_MAX_CONDITION = 2**42  # so that each step gains some 10 bits or more, of float64's 52
 
 
 class Inverse:
@@ -19,18 +19,23 @@ class Inverse:
         self._shifts = self._size - sizes  # the column of a slow basis can be too small for float64
         balanced = matrix << self._shifts
         self._matrix = fmpz_mat(balanced.tolist())
-        self._rough = np.linalg.inv(_leading(balanced, self._size))
+        rounded = _leading(balanced, self._size)
+        self._rough = np.linalg.inv(rounded) if np.linalg.cond(rounded, 1) < _MAX_CONDITION else None
 
     def __matmul__(self, columns: Array) -> Array:
-        residual = fmpz_mat((columns << self._bits).tolist())
-        solution = fmpz_mat(*columns.shape)
-        last = None
+        right = fmpz_mat((columns << self._bits).tolist())
+        solution = self._eliminate(right) if self._rough is None else self._refine(right, self._rough)
+        unbalanced: Array = solution << self._shifts[:, None]
+        return unbalanced
+
+    def _refine(self, residual: fmpz_mat, rough: Array) -> Array:
+        solution, last = fmpz_mat(residual.nrows(), residual.ncols()), None
         while not residual.is_zero():
             rest = entries(residual)
             size = max(map(fmpz.bit_length, rest.flat))
-            if last is not None and size > last - _LEAST_GAIN:
-                raise PrecisionError("the incoming matrix is too ill-conditioned for the mpmath solver")
-            correction = self._rough @ _leading(rest, size)
+            if last is not None and size >= last:
+                raise PrecisionError("the refinement of the amplitudes did not converge")
+            correction = rough @ _leading(rest, size)
             exponent = int(np.frexp(abs(correction).max())[1])
             shift = max(size - self._size + exponent - _KEPT, 0)
             step = fmpz_mat(np.ldexp(correction, size - self._size - shift).astype(np.int64).tolist())
@@ -39,8 +44,13 @@ class Inverse:
                 break
             residual -= self._matrix * step * (fmpz(1) << shift)
             last = size
-        unbalanced: Array = entries(solution) << self._shifts[:, None]
-        return unbalanced
+        return entries(solution)
+
+    def _eliminate(self, right: fmpz_mat) -> Array:
+        """Slow and exact, for bases that float64 cannot tell apart. That takes several p_l very near 1."""
+        numerators, denominator = self._matrix.solve(right).numer_denom()
+        solution: Array = entries(numerators) // denominator
+        return solution
 
 
 def _leading(array: Array, size: int) -> Array:
