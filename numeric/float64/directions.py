@@ -33,7 +33,7 @@ class Directions:
     ) -> "Directions":
         """From the cosine and the Legendre row of each beam and view."""
         rays = beams + views
-        legendre = np.array([row for _, row in rays]).reshape(len(rays), 2 * len(rule.mu))
+        legendre = np.array([row for _, row in rays]).reshape(len(rays), 2, 2 * len(rule.mu)).swapaxes(0, 1)
         return cls(rule, np.array([mu for mu, _ in rays]), legendre, len(beams), thermal)
 
     @property

@@ -72,7 +72,7 @@ class Level:
     @cached_property
     def moments(self) -> Array:
         d, l = self.directions, np.arange(2 * self.directions.pairs)
-        legendre = np.concatenate([self.rule.legendre, d.legendre]) / np.sqrt(2 * l + 1)
+        legendre = np.concatenate([self.rule.legendre, d.legendre], axis=1).sum(0)
         down, up = (self._densities(light) @ legendre for light in self._light[:2])
         moments: Array = (up + (-1) ** l * down) / (4 * np.pi)
         moments[1] = self.flux_net / (4 * np.pi)

@@ -12,7 +12,8 @@ import numpy as np
 
 from .directions import Directions
 from .integrals import Profile, convolve
-from .modes import amplitudes, find_modes, half_layer
+from .modes import amplitudes, find_modes, half_layer, sharpen
+from .phase_sums import phase_sum
 from .scattering import Scattering
 from .slab import Face, Slab
 from .streams import Array
@@ -32,7 +33,7 @@ class Layers:
 
     def __init__(self, directions: Directions, medium: Scattering, tau: Array, omega: Array, coalbedo: Array):
         self.directions, self.medium, rule = directions, medium, directions.rule
-        self.modes = find_modes(rule, medium, omega, coalbedo)
+        self.modes = sharpen(find_modes(rule, medium, omega, coalbedo), rule, medium, omega)
         self.tau, self.omega, self.coalbedo = (x[..., None, None] for x in (tau, omega, coalbedo))
         self.rate = self.modes.rate[..., None, :]
         self.profile = Profile(self.rate * self.tau)
@@ -71,8 +72,8 @@ class Layers:
         d = self.directions
         if not len(d.mu):
             return streams
-        weighted = d.legendre[:, parity::2] * self.medium.moments[..., None, parity::2]
-        rays = weighted @ d.rule.legendre[:, parity::2].T * (d.rule.flux / d.rule.mu)
+        tables = (table[..., parity::2] for table in (self.medium.terms, d.legendre, d.rule.legendre))
+        rays = phase_sum(*tables) * (d.rule.flux / d.rule.mu)
         return np.concatenate([streams, rays], axis=-2)
 
     @cached_property
@@ -130,10 +131,10 @@ class Layers:
                 beam, 0.0, view, view * (e * force_f + o * force_g)
             ).sum(-1)
         view, beam = self.slant[..., d.views, :], beam.mT
-        weighted, incident = d.legendre[count:] * self.medium.moments[..., None, :], d.legendre[:count].T
+        terms, tables = self.medium.terms, (d.legendre[:, count:], d.legendre[:, :count])
         once, mirror = self.omega / 2 * view / d.mu[:count], (-1) ** np.arange(2 * d.pairs)
-        back += convolve(0.0, view + beam, scale=once * (weighted * mirror @ incident))
-        onward += convolve(view, beam, scale=once * (weighted @ incident))
+        back += convolve(0.0, view + beam, scale=once * phase_sum(terms * mirror, *tables))
+        onward += convolve(view, beam, scale=once * phase_sum(terms, *tables))
         return back, onward
 
     def _absorbed(self) -> Array:

@@ -40,7 +40,7 @@ class Lighting:
         if source.kind == "beam":
             return self._ray(source.mu0)
         index = self.stream_index(source)
-        return self.rule.mu[index], self.rule.legendre[index]
+        return self.rule.mu[index], self.rule.legendre[:, index]
 
     def _ray(self, mu: Fraction) -> tuple[float, Array]:
         return float(mu), legendre_at(mu, 2 * len(self.rule.mu))

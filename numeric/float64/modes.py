@@ -40,6 +40,25 @@ def find_modes(rule: Streams, medium: Scattering, omega: Array, coalbedo: Array)
     return Modes(np.sqrt(rate2), even, odd)
 
 
+def sharpen(modes: Modes, rule: Streams, medium: Scattering, omega: Array) -> Modes:
+    """One step of Newton's method in stream space, which makes the small entries of E and O accurate too.
+
+    Deep in an absorbing cloud with a peaked phase function the light is nearly vertical, and a grazing ray
+    gets a millionth of it. With few streams no ray is that far below the others.
+    """
+    if len(rule.mu) <= 16:
+        return modes
+    (rate, even, odd), omega, mu = modes, omega[..., None, None], rule.mu[:, None]
+    rate2 = rate[..., None, :] ** 2
+    even_miss = even.mT @ ((even - omega * (medium.even_phase @ even)) / mu - odd * rate2)
+    odd_miss = odd.mT @ ((odd - omega * (medium.odd_phase @ odd)) / mu - even)
+    # Neighbouring modes are left alone: dividing by their gap would add more error than it removes.
+    gap = rate2 - rate2.mT
+    apart = abs(gap) > (1 + np.minimum(rate2, rate2.mT)) / 4
+    turn = (even_miss + rate2 * odd_miss) / np.where(apart, gap, np.inf)
+    return Modes(rate, even + even @ turn, odd + odd @ (turn - apart * odd_miss))
+
+
 def _factors(medium: Scattering, omega: Array, coalbedo: Array) -> Factors:
     """With the efficiencies (34) as sums that cannot cancel."""
     omega, coalbedo = omega[..., None], coalbedo[..., None]

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..phase import Phase
+from .phase_sums import coefficients, phase_sum
 from .streams import Array, Streams
 
 
@@ -18,7 +19,7 @@ class Scattering:
     computed. Leading axes, if any, run over layers.
     """
 
-    moments: Array
+    terms: Array  # (2l+1)·p_l, for `phase_sum`
     even_basis: Array
     even_loss: Array
     odd_basis: Array
@@ -47,9 +48,14 @@ def least_loss(rule: Streams, phase: Phase) -> float:
 
 def _build(rule: Streams, phase: Phase) -> Scattering:
     exact = phase.moments(2 * len(rule.mu))
-    p = np.array([float(moment) for moment in exact])
-    q = np.sqrt(rule.weight)[:, None] * rule.legendre
-    even, odd = ((q[:, s::2] * p[s::2]) @ q[:, s::2].T for s in (0, 1))
+    terms, root_weight = coefficients(exact), np.sqrt(rule.weight)[:, None]
+    q = root_weight * rule.legendre.sum(0) * np.sqrt(2 * np.arange(len(exact)) + 1)
+    even, odd = (
+        root_weight
+        * phase_sum(terms[:, s::2], rule.legendre[..., s::2], rule.legendre[..., s::2])
+        * root_weight.T
+        for s in (0, 1)
+    )
     if rule.full_range:
         loss = np.array([float(1 - moment) for moment in exact])  # (34), from the exact p_l: no cancellation
         even_basis, even_loss, odd_basis, odd_loss = (
@@ -65,7 +71,9 @@ def _build(rule: Streams, phase: Phase) -> Scattering:
     to_even = np.ascontiguousarray(even_basis.T / rule.mu)
     secant = (to_even @ odd_basis).T.copy()
     to_y = np.sqrt(rule.mu[:, None] / rule.mu)
-    return Scattering(p, even_basis, even_loss, odd_basis, odd_loss, secant, to_even, even * to_y, odd * to_y)
+    return Scattering(
+        terms, even_basis, even_loss, odd_basis, odd_loss, secant, to_even, even * to_y, odd * to_y
+    )
 
 
 def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+COARSE_BITS = 20  # 2048 products of two such numbers add up without rounding
 _BITS = 112
-_ONE = 1 << _BITS
+_ONE, _STEP = 1 << _BITS, 1 << (_BITS - COARSE_BITS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Streams:
 
     mu: Array
     weight: Array
-    legendre: Array  # √(2l+1)·P_l(μ_i) at [i, l], for l < 2n
+    legendre: Array  # P_l(μ_i) at [part, i, l], for l < 2n, as the sum of a part of COARSE_BITS and the rest
     flux: Array  # z = √(wμ): the light y = √(wμ)·2πI carries the flux z·y
     full_range: bool  # the paper's rule, in which the even and the odd P_l are each an orthonormal basis
 
@@ -39,12 +40,12 @@ def streams(pairs: int, quadrature: str) -> Streams:
     if not full_range:
         nodes, weight = (nodes + _ONE) >> 1, weight / 2
     mu = _rounded(nodes)
-    return Streams(mu, weight, _normalised(nodes, 2 * pairs), np.sqrt(weight * mu), full_range)
+    return Streams(mu, weight, _table(nodes, 2 * pairs), np.sqrt(weight * mu), full_range)
 
 
 def legendre_at(mu: Fraction, count: int) -> Array:
-    """√(2l+1)·P_l(μ) for l < count."""
-    return _normalised(round(mu * _ONE), count)
+    """P_l(μ) at [part, l] for l < count, in the two parts of `Streams.legendre`."""
+    return _table(round(mu * _ONE), count)
 
 
 def _gauss(order: int, count: int) -> tuple[Any, Array]:
@@ -71,9 +72,12 @@ def _legendre(x: Any) -> Iterator[Any]:
         l, before, value = l + 1, value, ((2 * l + 1) * (x * value >> _BITS) - l * before) // (l + 1)
 
 
-def _normalised(x: Any, count: int) -> Array:
-    table: Array = np.stack([_rounded(p) for p in islice(_legendre(x), count)], axis=-1)
-    return table * np.sqrt(2 * np.arange(count) + 1)
+def _table(x: Any, count: int) -> Array:
+    def parts(value: Any) -> Array:
+        coarse = (value + _STEP // 2) & -_STEP
+        return _rounded([coarse, value - coarse])
+
+    return np.stack([parts(value) for value in islice(_legendre(x), count)], axis=-1)
 
 
 def _rounded(fixed: Any) -> Array:
