@@ -73,24 +73,24 @@ class Profile:
         self.kappa, self.twice = kappa, 2 * kappa
         self.norm = 1 / _mean_decay(self.twice)
 
-    def seen(self, slant: Array) -> tuple[Array, Array]:
-        """∫ φ·e^(−slant·s)·slant ds, for the φ that is 1 on the near face, and on the far face."""
+    def seen(self, slant: Array) -> tuple[Array, Array, Array]:
+        """∫ e^(−slant·s)·slant ds, of φ(1−s), of φ(s), and of e^(−κ(1−s))."""
         # These fill whole matrices, so `convolve` is written out: the rates (0, 2κ, κ + slant) of the first
         # and (κ, slant, slant + 2κ) of the second have the same two gaps.
         kappa = np.maximum(self.kappa, 1e-20)
         least = np.minimum(slant, kappa)
         one, other = kappa + least, abs(slant - kappa)
         mean, other_mean = _mean_decay(one), _mean_decay(other)
-        scale = slant * self.norm / (one + other)
+        scale, dimmed = slant * self.norm / (one + other), np.exp(-least)
         near = (mean - np.exp(-one) * other_mean) * scale
-        far = (other_mean - np.exp(-other) * mean) * scale * np.exp(-least)
+        far = (other_mean - np.exp(-other) * mean) * scale * dimmed
         # Where those differences cancel, the integrand is so smooth that a Gauss rule is exact to rounding.
         smooth, kappa = slant + kappa < _SMOOTH, np.minimum(kappa, _SMOOTH)
         ray = slant * _RULE.weight * np.exp(-slant * _RULE.mu)
         shape = np.sinh(kappa * _RULE.mu[:, None]) / np.sinh(kappa)
         np.copyto(near, ray[..., ::-1].copy() @ shape, where=smooth)
         np.copyto(far, ray @ shape, where=smooth)
-        return near, far
+        return near, far, slant * other_mean * dimmed
 
     def first_moment(self) -> Array:
         """∫ s·φ(1−s) ds."""

@@ -1,15 +1,24 @@
 """The phase function (27) between any cosines, with its small values intact.
 
-Away from a sharp peak, Σ (2l+1) p_l P_l(μ) P_l(μ′) is millions of times smaller than its terms. So each factor
-is held as a coarse part and a rest. The coarse products add up exactly, and the others are too small to matter.
+Away from a sharp peak, Σ (2l+1) p_l P_l(μ) P_l(μ′) is millions of times smaller than its terms. So each
+factor is held as a coarse part and a rest. The coarse products add up exactly, and the others are small.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from .streams import COARSE_BITS, Array
+
+
+class PhaseParts(NamedTuple):
+    """The sums over even and over odd l, and their difference p(μ, −μ′)."""
+
+    even: Array
+    odd: Array
+    back: Array
 
 
 def coefficients(moments: Sequence[Fraction]) -> Array:
@@ -23,12 +32,17 @@ def coefficients(moments: Sequence[Fraction]) -> Array:
     return np.array([parts(l, p) for l, p in enumerate(moments)], float).T / 2**COARSE_BITS
 
 
-def phase_sum(terms: Array, rows: Array, columns: Array) -> Array:
-    """Σ_l terms[l]·rows[i, l]·columns[j, l], from `coefficients` and two tables like `Streams.legendre`."""
+def phase_parts(terms: Array, rows: Array, columns: Array) -> PhaseParts:
+    """From `coefficients` and two tables like `Streams.legendre`."""
     coarse_terms, fine_terms = terms[..., :1, :], terms[..., 1:, :]
     product = coarse_terms * rows[0]
     step = 2.0 ** (np.frexp(abs(terms).max())[1] - COARSE_BITS)
     coarse = np.rint(product / step) * step
     rest = (product - coarse) + coarse_terms * rows[1] + fine_terms * rows.sum(0)
-    total: Array = coarse @ columns[0].T + (coarse @ columns[1].T + rest @ columns.sum(0).T)
-    return total
+
+    def summed(l: slice) -> tuple[Array, Array]:
+        a, a_rest, (b, b_rest) = coarse[..., l], rest[..., l], columns[..., l].mT
+        return a @ b, a @ b_rest + a_rest @ (b + b_rest)
+
+    (even, even_rest), (odd, odd_rest) = summed(slice(0, None, 2)), summed(slice(1, None, 2))
+    return PhaseParts(even + even_rest, odd + odd_rest, (even - odd) + (even_rest - odd_rest))

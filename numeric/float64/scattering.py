@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..phase import Phase
-from .phase_sums import coefficients, phase_sum
+from .phase_sums import coefficients, phase_parts
 from .streams import Array, Streams
 
 
@@ -19,7 +19,7 @@ class Scattering:
     computed. Leading axes, if any, run over layers.
     """
 
-    terms: Array  # (2l+1)·p_l, for `phase_sum`
+    terms: Array  # (2l+1)·p_l, for `phase_parts`
     even_basis: Array
     even_loss: Array
     odd_basis: Array
@@ -28,6 +28,7 @@ class Scattering:
     to_even: Array  # and from the streams to the even basis
     even_phase: Array  # Σ p_l q_l q_lᵀ over even l, with q_l = √((2l+1)w)·P_l(μ), acting on y
     odd_phase: Array
+    back_phase: Array  # even less odd
 
 
 def scattering(rule: Streams, phases: Sequence[Phase]) -> Scattering:
@@ -50,30 +51,20 @@ def _build(rule: Streams, phase: Phase) -> Scattering:
     exact = phase.moments(2 * len(rule.mu))
     terms, root_weight = coefficients(exact), np.sqrt(rule.weight)[:, None]
     q = root_weight * rule.legendre.sum(0) * np.sqrt(2 * np.arange(len(exact)) + 1)
-    even, odd = (
-        root_weight
-        * phase_sum(terms[:, s::2], rule.legendre[..., s::2], rule.legendre[..., s::2])
-        * root_weight.T
-        for s in (0, 1)
-    )
+    parts = phase_parts(terms, rule.legendre, rule.legendre)
+    even, odd, back = (root_weight * part * root_weight.T for part in parts)
     if rule.full_range:
         loss = np.array([float(1 - moment) for moment in exact])  # (34), from the exact p_l: no cancellation
-        even_basis, even_loss, odd_basis, odd_loss = (
-            q[:, ::2].copy(),
-            loss[::2],
-            q[:, 1::2].copy(),
-            loss[1::2],
-        )
+        even_basis, even_loss = q[:, ::2].copy(), loss[::2]
+        odd_basis, odd_loss = q[:, 1::2].copy(), loss[1::2]
     else:
         even_basis, even_loss = _beside_isotropic(even, q[:, 0])
         gain, odd_basis = np.linalg.eigh(odd)
         odd_loss = 1 - gain
     to_even = np.ascontiguousarray(even_basis.T / rule.mu)
     secant = (to_even @ odd_basis).T.copy()
-    to_y = np.sqrt(rule.mu[:, None] / rule.mu)
-    return Scattering(
-        terms, even_basis, even_loss, odd_basis, odd_loss, secant, to_even, even * to_y, odd * to_y
-    )
+    on_y = (part * np.sqrt(rule.mu[:, None] / rule.mu) for part in (even, odd, back))
+    return Scattering(terms, even_basis, even_loss, odd_basis, odd_loss, secant, to_even, *on_y)
 
 
 def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..phase import Phase
 from .directions import Directions
 from .layer import Layers
+from .response import response
 from .scattering import scattering
 from .slab import Pile, Slab, add, combine
 from .streams import Array
@@ -39,7 +40,7 @@ class Strata(NamedTuple):
         """The response of each layer."""
         medium = scattering(directions.rule, self.phases)
         layers = Layers(directions, medium, self.tau, self.omega, self.coalbedo)
-        return layers.slab((self.planck_top, self.planck_bottom))
+        return response(layers, self.planck_top, self.planck_bottom)
 
 
 class Stack:
