@@ -1,4 +1,4 @@
-"""The float64 solver's worst relative error, against certified values, on seeded random problems."""
+"""The float64 solver's worst relative error, against the precise solvers, on seeded random problems."""
 
 import warnings
 
@@ -9,7 +9,7 @@ from twonstream.numeric import Cloud, Light, Phase, PrecisionWarning, solve
 from twonstream.numeric.budget import UNDERFLOW, budget
 from twonstream.numeric.solution import ENERGIES
 
-# (quadrature, streams, layers, problems). Past 128 streams only the mpmath solver is quick enough to be the truth.
+# (quadrature, streams, layers, problems)
 ROWS = [
     *(
         ("gauss", streams, 1, count)

@@ -55,14 +55,9 @@ class Level:
 
     @property
     def flux_down_diffuse(self) -> float:
-        """Summed, since the total less the direct flux cancels near the top. Delta-M's peak is added."""
-        scaled = sum(layer.tau for layer in self.problem.layers[: self.point.layer]) + self.point.above
-        peak = 0.0
-        for flux, mu0 in self._sun if self.problem.delta_m else ():
-            hidden = float((self.point.depth - scaled) / mu0)
-            dimmed = math.exp(-min(scaled, self.point.depth) / mu0)
-            peak += math.copysign(flux * dimmed * math.expm1(-abs(hidden)), hidden)
-        return float(self.rule.flux @ self._in_streams(self._light.down)) + peak
+        """Summed, since the total less the direct flux cancels near the top."""
+        scattered = float(self.rule.flux @ self._in_streams(self._light.down))
+        return scattered + self._forward_peak() if self.problem.delta_m else scattered
 
     @property
     def intensities(self) -> Array:
@@ -106,6 +101,13 @@ class Level:
     def _sun(self) -> list[tuple[float, Fraction]]:
         """The flux and cosine of each beam from the top."""
         return [(float(ray.strength), ray.mu0) for ray in self.lighting.rays if ray.side == "top"]
+
+    def _forward_peak(self) -> float:
+        """What delta-M leaves in the beams although it was scattered: the scaled beams less the true ones."""
+        scaled = sum(layer.tau for layer in self.problem.layers[: self.point.layer]) + self.point.above
+        least, hidden = min(scaled, self.point.depth), self.point.depth - scaled
+        size = sum(flux * math.exp(-least / mu0) * -math.expm1(-abs(hidden) / mu0) for flux, mu0 in self._sun)
+        return size if hidden >= 0 else -size
 
     def _in_streams(self, light: Array) -> Array:
         """The light in the streams, with the incident streams that were carried as beams put back."""

@@ -86,8 +86,8 @@ def _vector_series(medium: Scattering) -> Array | None:
         return None
     omega = (np.polynomial.chebyshev.chebpts1(_TERMS) + 1) / 2
     vectors = left_singular(_factors(medium, omega, 1 - omega))[1]
-    vectors[1:] *= np.cumprod(np.sign(np.vecdot(vectors[1:], vectors[:-1], axis=-2)), axis=0)[:, None]
-    series = np.linalg.solve(_chebyshev(omega, _TERMS), vectors.reshape(_TERMS, -1))
+    vectors[1:] *= np.cumprod(np.sign((vectors[1:] * vectors[:-1]).sum(-2)), axis=0)[:, None]
+    series = np.asarray(np.linalg.solve(_chebyshev(omega, _TERMS), vectors.reshape(_TERMS, -1)))
     needed = np.flatnonzero(abs(series).max(-1) > 1e-10)[-1] + 1
     return series[:needed] if needed < _TERMS - 2 else None
 

@@ -1,7 +1,7 @@
 """The singular values and left vectors of K, each to its own rounding.
 
-LAPACK's errors scale with the largest value, 1/μ_min, and would swamp the slow modes that carry the light. But
-Kᵀ is a product whose factors meet in stream space, where 1/μ touches only the grazing streams. A Jacobi
+LAPACK's errors scale with the largest value, 1/μ_min, and would swamp the slow modes that carry the light.
+But Kᵀ is a product whose factors meet in stream space, where 1/μ touches only the grazing streams. A Jacobi
 correction computed from those factors has no such error. It makes a cheap start good enough, and measures how
 good the start was.
 """

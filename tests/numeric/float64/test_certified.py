@@ -1,5 +1,7 @@
 """Against the ball solver, where float64 is hardest pressed."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -101,7 +103,9 @@ def test_a_large_batch_is_as_accurate_as_its_members(streams):
     coalbedo = np.append([0, 1, 2.0**-200], np.arange(1, 64) / 64)
     batch = solve(Cloud(5, coalbedo=coalbedo, phase=HG), Light.diffuse(), streams=streams)
     for i in 0, 1, 2, 3, 40, 65:
-        truth = solve(Cloud(5, coalbedo=coalbedo[i], phase=HG), Light.diffuse(), streams=streams, digits=17)
+        truth = solve(
+            Cloud(5, coalbedo=Fraction(coalbedo[i]), phase=HG), Light.diffuse(), streams=streams, digits=17
+        )
         assert_allclose(
             np.array(energies(batch))[:, i], np.array(energies(truth), float), budget(streams, "gauss")
         )
