@@ -16,12 +16,28 @@ from ..light import Source
 from .arithmetic import Ball, Matrix, arb, ball, column, row
 
 
+class Grading(NamedTuple):
+    """The map μ = x·((knee + 1)·x / (knee·x + 1))^(power−1), which crowds nodes x toward the horizon.
+
+    There μ goes as x^power, which smooths the singularity of the light. Above x = 1/knee it stays near x,
+    where the plain power (knee = 0) would thin out the nodes that a peaked phase function needs.
+    """
+
+    power: int
+    knee: int
+
+    def apply(self, x: Ball, weight: Ball) -> tuple[Ball, Ball]:
+        bend = self.knee * x + 1
+        ratio = ((self.knee + 1) * x / bend) ** (self.power - 1)
+        return x * ratio, weight * ratio * (1 + (self.power - 1) / bend)
+
+
 class Rule(NamedTuple):
     """A quadrature of n nodes on (0, 1)."""
 
     quadrature: str
     n: int
-    grading: int = 1  # above 1, double-Gauss nodes are crowded toward the horizon, as this power
+    grading: Grading | None = None  # of double-Gauss nodes, on the way to infinitely many streams
 
 
 class Directions:
@@ -84,22 +100,12 @@ def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
     nodes = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(rule.n))]
     if rule.quadrature != "gauss":
         nodes = [((1 + x) / 2, w / 2) for x, w in nodes]
-    cosines, weights = zip(*(_graded(nodes, rule.grading) if rule.grading > 1 else nodes), strict=True)
+    if rule.grading:
+        nodes = [rule.grading.apply(x, w) for x, w in nodes]
+        total = sum(w for _, w in nodes)
+        nodes = [(mu, w / total) for mu, w in nodes]
+    cosines, weights = zip(*nodes, strict=True)
     return cosines, weights
-
-
-def _graded(nodes: list[tuple[Ball, Ball]], power: int) -> list[tuple[Ball, Ball]]:
-    """The rule under μ = x·(6x/(5x + 1))^(power−1).
-
-    Near the horizon μ goes as x^power, which smooths the singularity of the light there. Elsewhere it stays
-    near x, where the plain power would thin out the nodes that a peaked phase function needs.
-    """
-    cosines = [x * (6 * x / (5 * x + 1)) ** (power - 1) for x, _ in nodes]
-    weights = [
-        w * mu / x * (1 + (power - 1) / (5 * x + 1)) for (x, w), mu in zip(nodes, cosines, strict=True)
-    ]
-    total = sum(weights)
-    return [(mu, w / total) for mu, w in zip(cosines, weights, strict=True)]
 
 
 @lru_cache(maxsize=16)

@@ -93,7 +93,7 @@ class Medium:
         directions = self.directions
         n, size = directions.n, directions.size
         along, b = self._scattered(directions.legendre(len(self._beta))[:n], list(directions.weights))
-        if directions.rule.grading > 1:
+        if directions.rule.grading:
             self._conserve(along, b, omega)
         a = [[-x for x in values] for values in along]
         if directions.emits:

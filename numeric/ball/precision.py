@@ -24,14 +24,15 @@ MAX_FADING_BITS = 6000  # how far a difference is followed down for that: throug
 
 def starting_bits(problem: Problem, rule: Rule, digits: int) -> int:
     """Enough for most quantities. A rounding in the thin layer grows by its halvings, and by τ if ω̃ = 1."""
-    steepest = rule.n ** (2 * rule.grading) if rule.quadrature != "gauss" else rule.n
+    steepest = rule.n ** (2 * rule.grading.power if rule.grading else 2)
     tau = int(problem.bottoms[-1]) + 1
-    lost = (steepest * tau * tau * len(problem.clouds)).bit_length() + 16
-    return whole_words(_bits(digits) + _GUARD_BITS + lost)
+    lost = (steepest * tau * tau * len(problem.clouds)).bit_length() + 8
+    return rounded_up(_bits(digits) + _GUARD_BITS + lost)
 
 
-def whole_words(bits: int) -> int:
-    return -(-bits // 64) * 64
+def rounded_up(bits: int) -> int:
+    """To one of few precisions, so that nodes and columns are used again."""
+    return -(-bits // 32) * 32
 
 
 def to_mpf(x: Ball) -> Any:

@@ -12,16 +12,18 @@ from ..problem import Problem
 from ..solution import Progress, Query, Reading
 from .arithmetic import Ball, arb, working_precision
 from .column import Column
-from .directions import Rule
-from .precision import Goal, starting_bits, to_mpf, whole_words
+from .directions import Grading, Rule
+from .precision import Goal, starting_bits, to_mpf, rounded_up
 
 
 class BallSolution:
-    """A problem whose every answer comes with a proved radius. `grading` is that of `Rule`."""
+    """A problem whose every answer comes with a proved radius."""
 
     solver = "ball"
 
-    def __init__(self, problem: Problem, digits: int, progress: Progress | None, grading: int = 1) -> None:
+    def __init__(
+        self, problem: Problem, digits: int, progress: Progress | None, grading: Grading | None = None
+    ) -> None:
         self._problem, self._digits, self._progress = problem, digits, progress
         self._rule = Rule(problem.quadrature, problem.pairs, grading)
         self._start = starting_bits(problem, self._rule, digits)
@@ -48,7 +50,7 @@ class BallSolution:
                     f"{query.name} could not be proved to {self._digits} digits with {bits} bits: "
                     "it is zero, or too small beside the terms whose difference it is"
                 )
-            wanted = whole_words(min(bits + shortfall, most))
+            wanted = rounded_up(min(bits + shortfall, most))
             bits = min((known for known in self._columns if known >= wanted), default=wanted)
 
     def _column(self, bits: int) -> Column:

@@ -65,17 +65,17 @@ class Thin:
         return Signal(near, far)
 
     def _integral(self, gain: Matrix, r: Fraction) -> list[Ball]:
-        """∫ gain·exp(Kt)·exp(−rt) dt over the layer, as τ Σ c_k gain·(Kτ)ᵏ with c_k = ∫₀¹ uᵏ exp(−rτu) du / k!.
+        """∫ gain·exp(Kt)·exp(−rt) dt over the layer, as τ Σ c_k gain·(Kτ)ᵏ.
 
         The c_k fall and ‖Kτ‖ ≤ ½, so the terms from any one on sum to at most twice its largest entry.
         """
-        tau, x = ball(self.tau), ball(r * self.tau)
-        step, count = self.medium.slow * tau, _terms(self.medium.norm * self.tau)
-        total = gain * 0
-        for k in range(count):
-            total += gain * x.gamma_lower(k + 1, regularized=2)
+        tau = ball(self.tau)
+        *weights, last = _exponential_moments(r * self.tau, _terms(self.medium.norm * self.tau))
+        step, total = self.medium.slow * tau, gain * 0
+        for weight in weights:
+            total += gain * weight
             gain *= step
-        tail = 2 * x.gamma_lower(count + 1, regularized=2) * max(g.abs_upper() for g in gain.entries())
+        tail = 2 * last * max(g.abs_upper() for g in gain.entries())
         return [tau * (entry + arb(0, tail.abs_upper())) for entry in total.entries()]
 
     def _without_particular(self, near: Matrix, far: Matrix) -> tuple[Matrix, Matrix]:
@@ -88,6 +88,16 @@ class Thin:
         """The diagonal matrix of function(1/μ0) for the steep beams."""
         steep = self.medium.steep
         return diagonal([function(steep[j]) if j in steep else 0 for j in range(self.medium.directions.size)])
+
+
+def _exponential_moments(x: Fraction, count: int) -> list[Ball]:
+    """c_k = ∫₀¹ uᵏ exp(−xu) du / k! up to k = count. Run downward, their recurrence has only positive terms."""
+    moments = [ball(x).gamma_lower(count + 1, regularized=2)]
+    factor, term = ball(x), decay(x) / arb.fac_ui(count)
+    for k in range(count, 0, -1):
+        moments.append(factor * moments[-1] + term)
+        term *= k
+    return moments[::-1]
 
 
 def _terms(norm: Fraction) -> int:

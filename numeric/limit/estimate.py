@@ -11,6 +11,7 @@ import mpmath
 import numpy as np
 from mpmath.ctx_mp import MPContext
 
+from ..ball import Grading
 from ..phase import Phase
 from ..problem import Problem
 from ..solution import Query, Reading
@@ -45,11 +46,11 @@ def settled_digits(reading: Reading) -> int:
     return min((int(_ROUGH.log10(max(ratio, 10))) - 1 for ratio in ratios), default=sys.maxsize)
 
 
-def hazards(problem: Problem, query: Query, previous: int, n: int, grading: int) -> Hazards:
+def hazards(problem: Problem, query: Query, previous: int, n: int, grading: Grading) -> Hazards:
     """Those of the step from `previous` to n nodes."""
     # The light varies on every scale of μ down to a thin layer's τ or a grazing μ. While the nodes end above
     # that scale, each step gains only one more e-fold or so, and all gain alike.
-    least_node = -2 * grading * math.log(n) + 2 * grading
+    least_node = grading.power * math.log(2 * (grading.knee + 1) / n**2)  # its logarithm, or a little more
     e_folds = max(least_node - _log(min(_scales(problem, query))), 0)
     phases = {cloud.phase for cloud in problem.clouds if cloud.omega and cloud.tau}
     # So it is with a peak that is narrower than the gaps between the nodes.

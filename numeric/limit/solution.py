@@ -3,11 +3,12 @@
 import math
 import warnings
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..ball import BallSolution
+from ..ball import BallSolution, Grading
 from ..cloud import Cloud
 from ..errors import InputError, PrecisionWarning
 from ..phase import Phase
@@ -18,7 +19,8 @@ from .spectrum import discrete_lengths
 
 NODES = (6, 8, 10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)  # in each hemisphere
 MOMENTS = 3  # I_0, I_1 and I_2
-_SPARE_DIGITS = 6  # each solve has them, so that its rounding stays out of the differences
+_MOST_DIGITS = 80  # more than can settle with these nodes
+_SPARE_DIGITS = 5  # each solve has them, so that its rounding stays out of the differences
 _OF_STREAMS = ("scattering_matrix", "albedo_matrix", "emissivity_matrix", "cosines", "weights", "intensities")
 
 
@@ -29,8 +31,7 @@ class LimitSolution:
 
     def __init__(self, problem: Problem, digits: int, progress: Progress | None) -> None:
         self._problem, self._digits, self._progress = problem, digits, progress
-        # The horizon's singularity leaves an error near n^(−4·grading). Past 8 the nodes give out first.
-        self._grading = min(max(3, math.ceil(digits / 6)), 8)
+        self._grading = _grading(problem, min(digits, _MOST_DIGITS))
         self._solves: dict[int, tuple[Problem, BallSolution]] = {}
 
     def read(self, query: Query) -> Reading:
@@ -54,8 +55,7 @@ class LimitSolution:
         return reading
 
     def _value(self, query: Query, n: int) -> Any:
-        # More digits than these cannot settle within the limit on nodes.
-        digits = min(self._digits, 80) + _SPARE_DIGITS
+        digits = min(self._digits, _MOST_DIGITS) + _SPARE_DIGITS
         if query.name == "penetration_lengths":
             layer = self._problem.layers[0]
             lengths = discrete_lengths(layer.omega, layer.phase.moments(2 * n), self._digits + _SPARE_DIGITS)
@@ -71,6 +71,18 @@ class LimitSolution:
     def __getstate__(self) -> dict[str, Any]:
         """A progress bar does not pickle."""
         return self.__dict__ | {"_solves": {}, "_progress": None}
+
+
+def _grading(problem: Problem, digits: int) -> Grading:
+    """A choice by trial, which bears on the speed of convergence and not on the limit.
+
+    The horizon leaves an error near n^(−4·power), and thin layers like a higher power. The more moments
+    matter, the lower the knee.
+    """
+    thin = any(0 < cloud.tau < Fraction(1, 100) for cloud in problem.clouds)
+    phases = {cloud.phase for cloud in problem.clouds}
+    terms = max(sum(abs(p) * 10**digits > 1 for p in phase.moments(8 * digits)) for phase in phases)
+    return Grading(min(max(3, math.ceil(digits / 7)) + thin, 8), 2 * terms // (3 * digits))
 
 
 def _with_streams(problem: Problem, streams: int) -> Problem:
