@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
+from io import TextIOWrapper
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -70,6 +71,8 @@ def _make(flags: dict[str, Any], jobs: int | None, scheduler: str | None, as_jso
         if format not in (None, "json"):
             raise click.UsageError(f"standard output cannot hold both --json and --format {format}")
         format = "json"
+    if not output and isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # a table is the same file in every locale
     try:
         with _workers("Solving", jobs, scheduler) as workers:
             summary = make_table(

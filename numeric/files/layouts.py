@@ -72,7 +72,7 @@ def _plain(rows: list[Row], lines: list[str]) -> list[Series]:
     if not data:
         raise InputError("there are no numbers in it")
     names = _names(titles, data, lines)
-    numeric = [i for i, cell in enumerate(data[0].cells) if is_number(cell)]
+    numeric = sorted({i for row in data[:3] for i, cell in enumerate(row.cells) if is_number(cell)})
     orders = _order_column(names, data, numeric)
     if orders is not None:
         data, numeric = _in_order(data, orders), [i for i in numeric if i != orders]
@@ -130,7 +130,11 @@ def _is_column_of_decimal_commas(rows: list[Row], lines: list[str]) -> bool:
 def _names(titles: list[Row], data: list[Row], lines: list[str]) -> list[str]:
     """The header, which numpy.savetxt writes as a comment, if it has a name for each column."""
     width = len(data[0].cells)
-    if titles and (len(titles[-1].cells) == width or len(titles[-1].cells) > width > 1):
+    if (
+        titles
+        and width <= len(titles[-1].cells)
+        and (len(titles[-1].cells) == 1 or any(len(row.cells) > 1 for row in data))
+    ):
         return titles[-1].cells
     above = lines[data[0].line - 2].lstrip("#!% ") if data[0].line > 1 else ""
     names = re.split(r"[\s,;]+", above.strip())
@@ -166,7 +170,7 @@ def _column(data: list[Row], index: int) -> list[str]:
     """One column. Among several, it may end before the others, but it may have no holes."""
     filled = [i for i, row in enumerate(data) if "".join(row.cells[index : index + 1])]
     alone = sum(map(is_number, data[0].cells)) <= 2
-    return [_number(row, index) for row in (data if alone else data[: filled[-1] + 1])]
+    return [_number(row, index) for row in (data if alone else data[: max(filled, default=0) + 1])]
 
 
 def _flattened(rows: list[Row]) -> list[str]:

@@ -72,7 +72,8 @@ def _values(coefficients: Sequence[Number]) -> list[Fraction]:
     if values[:1] != [1]:
         first = quote(values[0]) if values else "nothing"
         raise InputError(
-            f"the moments must start at l = 0 with exactly 1, not {first}: add that line, or normalise them"
+            f"the moments must start at l = 0 with exactly 1, not {first}: "
+            "is that line or column missing, or are they not normalised?"
         )
     return values
 

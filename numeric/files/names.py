@@ -35,7 +35,7 @@ def parse_phase(text: str) -> Phase:
         return _PLAIN[kind]()
     if kind in _WITH_PARAMETER and parameter:
         return _WITH_PARAMETER[kind](parameter)
-    raise InputError(f"the phase function must be one of {PHASES}, not {quote(text)}")
+    raise InputError(f"the name must be one of {PHASES}, not {quote(text)}")
 
 
 def parse_light(text: str, *, side: str | None = None, flux: Number | None = None) -> Light:

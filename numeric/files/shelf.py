@@ -66,7 +66,8 @@ class Shelf:
         if self.knows(text):
             if convention is not None or index is not None:
                 raise InputError(f"phase_convention and phase_index are for files, not for the phase {text}")
-            return text if text in self._phases else str(parse_phase(text))
+            with blaming("phase"):
+                return text if text in self._phases else str(parse_phase(text))
         if (path := locate(text, folder)) is None:
             raise InputError(f"the phase {quote(text)} is neither a file nor one of {PHASES}")
         key = (path, str(convention), str(index))

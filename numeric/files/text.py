@@ -3,6 +3,8 @@
 import codecs
 import io
 import os
+import re
+import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 
@@ -30,15 +32,7 @@ _NOT_TEXT = {
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a")) | dict.fromkeys(
     map(ord, "\xa0\u2007\u2009\u202f\u3000"), " "
 )
-
-
-def _legacy_byte(error: UnicodeError) -> tuple[str, int]:
-    """Numbers and keys are ASCII in every code page, so a wrong guess can only garble a comment."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("twonstream-legacy", _legacy_byte)
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")  # bytes that "surrogateescape" could not decode
 
 
 @contextmanager
@@ -52,32 +46,50 @@ def blaming(place: object) -> Iterator[None]:
 
 def printable(text: str) -> str:
     """A user's text without the control characters that would break a line or steer a terminal."""
-    return "".join(c if c.isprintable() else " " for c in text)
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
 
 
 def read_text(path: FilePath) -> str:
-    """The text of a file, with "\\n" for line ends. Call it under `blaming(path)`."""
-    return "\n".join(read_lines(path))
+    """The text of a file, with "\\n" for line ends. Call it under `blaming(path)`.
+
+    It warns if more than a comment depends on the guess of a code page.
+    """
+    lines = list(_decoded_lines(path, MAX_FILE_BYTES))
+    guessed = (number for number, line in enumerate(lines, 1) if _NOT_UTF8.search(line.partition("#")[0]))
+    if number := next(guessed, None):
+        message = f"{path}: line {number} is not UTF-8, and is read as Windows-1252; better save it as UTF-8"
+        warnings.warn(printable(message), UnicodeWarning, stacklevel=2)
+    return "\n".join(map(_cleaned, lines))
 
 
 def read_lines(path: FilePath, limit: int = MAX_FILE_BYTES) -> Generator[str, None, None]:
     """The lines of a file, one at a time and without their ends. Call it under `blaming(path)`."""
+    yield from map(_cleaned, _decoded_lines(path, limit))
+
+
+def _decoded_lines(path: FilePath, limit: int) -> Iterator[str]:
     too_large = InputError(f"the file is larger than the limit of {limit // 2**20} MiB")
     try:
         with open(path, "rb") as raw:
             if os.fstat(raw.fileno()).st_size > limit:
                 raise too_large
-            with io.TextIOWrapper(raw, _encoding(raw.peek(64)[:64]), "twonstream-legacy") as text:
+            encoding = _encoding(raw.peek(64)[:64])
+            with io.TextIOWrapper(
+                raw, encoding, "surrogateescape" if encoding == "utf-8" else "replace"
+            ) as text:
                 while line := text.readline(limit + 1):
                     limit -= len(line)  # a pipe has no size to ask for
                     if limit < 0:
                         raise too_large
-                    yield _cleaned(line)
+                    yield line
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
 def _cleaned(line: str) -> str:
+    """Numbers and keys are ASCII in every code page, so taking it for the Western one cannot change them."""
+    if _NOT_UTF8.search(line):
+        line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
     if "\0" in line.rstrip("\0\n"):
         raise InputError("this is not a text file")
     return line.rstrip("\0\n").translate(_INVISIBLE)

@@ -1,8 +1,11 @@
 """The rows of one case: each number as the digits that its solver can answer for."""
 
 import math
+from collections.abc import Callable
 from decimal import Decimal
-from typing import NamedTuple
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from ..budget import UNDERFLOW, budget
 from ..dispatch import solve
@@ -33,12 +36,12 @@ def rows_of(spec: Spec, index: int) -> list[Cells]:
     case = spec.case(index)
     try:
         column = spec.column(case)
-        options = spec.options | {"streams": case["streams"], "quadrature": case["quadrature"]}
-        result = solve(column.clouds, column.light, surface=column.surface, **options)
+        grid: dict[str, Any] = {key: case[key] for key in ("streams", "quadrature") if key in case}
+        result = solve(column.clouds, column.light, surface=column.surface, **grid, **spec.options)
     except Exception as error:
         return [failure(spec, error)] * spec.rows_per_case
-    fields: dict[str, Field] = {}
-    return [_row(spec, result, column, point, fields) for point in spec.points()]
+    at = lru_cache(maxsize=1)(result.at)  # the directions of one level come together
+    return [_row(spec, result, column, point, at) for point in spec.points()]
 
 
 def failure(spec: Spec, cause: Exception | str) -> Cells:
@@ -80,17 +83,11 @@ def _common_digits(value: float, margin: float, most: int) -> str:
     return UNSETTLED
 
 
-def _row(spec: Spec, result: Result, column: Column, point: Parameters, fields: dict[str, Field]) -> Cells:
-    def field() -> Field:
-        name = next(name for name in LEVELS if name in point)
-        if point[name] not in fields:
-            fields.clear()  # the directions of one level come together
-            fields[point[name]] = result.at(**{name: level_of(point[name], name, column)})
-        return fields[point[name]]
-
+def _row(spec: Spec, result: Result, column: Column, point: Parameters, at: Callable[..., Field]) -> Cells:
     try:
+        level = {name: level_of(point[name], name, column) for name in LEVELS if name in point}
         texts = [
-            _energy(result, name) if name in ENERGIES else _inside(field(), name, point.get("mu"))
+            _energy(result, name) if name in ENERGIES else _inside(at(**level), name, level, point.get("mu"))
             for name in spec.quantities
         ]
     except Exception as error:
@@ -106,23 +103,22 @@ def _energy(result: Result, name: str) -> list[str]:
     return float_texts(value, abs(value) * _budget(result, value))
 
 
-def _inside(field: Field, name: str, mu: str | None) -> list[str]:
+def _inside(field: Field, name: str, level: dict[str, Fraction], mu: str | None) -> list[str]:
     mu = mu if name == "intensity" else None
     if field.digits is not None:
         return [field.text(name, mu)]
     value = getattr(field, name) if mu is None else field.intensity(mu)
-    size = abs(value) + _cancelled(field, name)
+    size = abs(value) + _cancelled(field, name, level)
     return float_texts(value, _INSIDE * size * _budget(field, size))
 
 
-def _cancelled(field: Field, name: str) -> float:
+def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:
     """The size of the terms that cancel in a quantity, whose errors it keeps."""
     if name == "flux_net":
         return float(field.flux_up)
     if name == "heating_rate":
-        return float(
-            4 * math.pi * max(cloud.coalbedo for cloud in field.problem.clouds) * abs(field.moments[0])
-        )
+        cloud = field.problem.clouds[field.problem.locate(*next(iter(level.items()))).layer]
+        return float(4 * math.pi * cloud.coalbedo * abs(field.moments[0]))
     return 0.0
 
 

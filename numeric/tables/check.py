@@ -16,7 +16,7 @@ from .heading import solver_facts
 from .journal import open_journal
 from .loading import spec_of
 from .reading import Table, read_table
-from .spec import Parameters, Spec, canonical
+from .spec import PARAMETERS, QUANTITIES, Parameters, Spec, canonical
 
 
 @dataclass(frozen=True)
@@ -103,9 +103,10 @@ class _Found:
 def _check_header(header: list[str], spec: Spec) -> None:
     if missing := [name for name in (*spec.varying, *spec.quantities) if name not in header]:
         raise InputError(f"it has no column {missing[0]}, which its problem calls for")
-    known = {*spec.items, *spec.quantities, "solver", "note", ""}
-    if extra := [name for name in header if name not in known or (name and header.count(name) > 1)]:
-        raise InputError(f"it has a column {extra[0]!r} that its problem does not call for")
+    # A reader's own columns are no harm, unless they look as if they had been checked.
+    for name in (*PARAMETERS, *QUANTITIES):
+        if header.count(name) > (name in spec.items or name in spec.quantities):
+            raise InputError(f"it has a column {name} that its problem does not call for")
 
 
 def _compare(

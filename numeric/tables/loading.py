@@ -65,11 +65,7 @@ def spec_of(
     check_together(keys)
     if "streams" not in keys:
         raise InputError("give streams: even numbers, or inf")
-    keys = (
-        {"quadrature": "gauss"}
-        | ({} if "column" in keys else {"phase": "isotropic", "light": "diffuse"})
-        | keys
-    )
+    keys = _defaults(keys) | keys
     folders = {name: Path() if name in changes else folder for name in ("phase", "column")}
     items = {name: _items(keys[name], name, folders.get(name)) for name in PARAMETERS if name in keys}
     shelf, plans = Shelf(keys.get("phases")), dict[str, Plan]()
@@ -82,6 +78,12 @@ def spec_of(
     _check_size(spec)
     _check_values(spec)
     return spec
+
+
+def _defaults(keys: Document) -> Document:
+    """They are written into the table, so that it depends on none. The limit has no quadrature."""
+    defaults = {} if _items(keys["streams"], "streams") == ["inf"] else {"quadrature": "gauss"}
+    return defaults if "column" in keys else defaults | {"phase": "isotropic", "light": "diffuse"}
 
 
 def _items(value: Any, name: str, folder: Path | None = None) -> list[str]:

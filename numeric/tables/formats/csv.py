@@ -8,7 +8,7 @@ from ...files.rows import DELIMITERS, Row, is_number, split_line
 from ..sheet import Fact, Part, Sheet
 
 _FACT = re.compile(r'\s*"?#\s*([a-z]+):')
-_IGNORED = re.compile(r'\s*"?(#|sep=)|[\s,;|"]*$')
+_IGNORED = re.compile(r'\s*"?(#|sep=|```)|[\s,;|"]*$')
 # A spreadsheet splits a comment into cells too, and would run one that starts like a formula.
 _FORMULA = re.compile(r'(?<=[,;])(?=["=+@]|-(?![\d./:xe%-]*(?:[, ]|$)))')
 

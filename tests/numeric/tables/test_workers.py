@@ -1,0 +1,137 @@
+"""The same table from any executor, whatever happens to its workers."""
+
+import io
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from twonstream.numeric import InputError
+from twonstream.numeric.tables import check_table, make_table
+
+SPEC = {"streams": 4, "omega": 0.9, "tau": "1:100:1", "digits": 20, "certify": True}
+
+posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+
+def text_of(spec, **keywords):
+    make_table(spec, text := io.StringIO(), **keywords)
+    return text.getvalue()
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return text_of(SPEC)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120  # only so that a failure ends
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_threads_give_the_same_table(expected):
+    with ThreadPoolExecutor(4) as threads:
+        assert text_of(SPEC, executor=threads, jobs=4) == expected
+
+
+def test_an_executor_that_fails_leaves_the_finished_rows_to_resume_from(tmp_path, expected):
+    with ThreadPoolExecutor(1) as threads, pytest.raises(InputError, match="the executor failed"):
+        make_table(
+            SPEC, tmp_path / "t.csv", executor=threads, progress=lambda done, _: done and threads.shutdown()
+        )
+    assert make_table(SPEC, tmp_path / "t.csv").resumed > 0
+    assert (tmp_path / "t.csv").read_text() == expected
+
+
+@posix
+def test_a_killed_process_costs_no_row_and_none_is_left_behind(expected):
+    others, killed = set(multiprocessing.active_children()), []
+
+    def kill_one(done, total):
+        if done == 5:
+            killed.append((set(multiprocessing.active_children()) - others).pop())
+            killed[0].kill()
+
+    assert text_of(SPEC, jobs=2, progress=kill_one) == expected
+    assert killed[0].exitcode == -signal.SIGKILL
+    assert set(multiprocessing.active_children()) <= others
+
+
+def test_a_case_that_kills_its_process_fails_alone(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os\n"
+        "from twonstream.numeric.tables import cells\n"
+        "solve = cells.solve\n"
+        "cells.solve = lambda c, *a, **k: os._exit(9) if c[0].tau == 2 else solve(c, *a, **k)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    rows = text_of(SPEC | {"tau": "1:4:1"}, jobs=2).splitlines()[-4:]
+    assert ["died" in row for row in rows] == [False, True, False, False]
+
+
+@posix
+@pytest.mark.parametrize("how", ["Ctrl-C", "SIGKILL"])
+def test_the_command_resumes_after_a_signal_and_leaves_no_orphan(tmp_path, how):
+    psutil = pytest.importorskip("psutil")
+    flags = ["--streams", "2", "--omega", "1", "--tau", "1:2500:1", "--jobs", "2", "--output", "t.csv"]
+    run = subprocess.Popen(
+        [sys.executable, "-m", "twonstream.cli", "table", *flags],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    log = tmp_path / "t.csv.resume-wal"
+    wait_until(lambda: log.exists() and log.stat().st_size > 100_000)  # some twenty rows
+    workers = psutil.Process(run.pid).children()
+    if how == "Ctrl-C":
+        os.killpg(run.pid, signal.SIGINT)  # as a terminal sends it
+    else:
+        run.kill()
+    errors = run.communicate(timeout=120)[1]  # its end comes when the last worker has gone
+    assert len(workers) >= 2
+    assert "Traceback" not in errors
+    assert how != "Ctrl-C" or (run.returncode, "same command to resume" in errors) == (130, True)
+    assert not (tmp_path / "t.csv").exists()
+    assert make_table({"streams": 2, "omega": 1, "tau": "1:2500:1"}, tmp_path / "t.csv").resumed >= 10
+    assert check_table(tmp_path / "t.csv")
+    assert [file.name for file in tmp_path.iterdir()] == ["t.csv"]
+
+
+@posix
+def test_a_dask_cluster_gives_the_same_table_though_it_loses_a_worker(cli, tmp_path, expected):
+    distributed = pytest.importorskip("distributed")
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}  # its health pages need a port
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=2,
+            local_directory=tmp_path,
+            scheduler_kwargs=scheduler,
+            **loopback,
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        pids = client.run(os.getpid)
+        for pid in (os.getpid(), *pids.values()):
+            sockets = pytest.importorskip("psutil").Process(pid).net_connections()
+            assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
+        address = min(pids)
+
+        def lose_a_worker(done, total):
+            if done == 10:
+                os.kill(pids[address], signal.SIGKILL)
+
+        assert text_of(SPEC, executor=client.get_executor(), jobs=4, progress=lose_a_worker) == expected
+        wait_until(lambda: address not in client.nthreads())
+        (tmp_path / "t.csv").write_text(expected)
+        run = cli("table", "--check", tmp_path / "t.csv", "--scheduler", cluster.scheduler_address)
+        assert (run.status, run.out) == (0, "Recomputed 100 rows: every digit agrees.\n")
