@@ -16,6 +16,7 @@ ROUNDOFF = 2.0**-53
 MARGIN = 1000  # roundings of each input that a stable solver may amount to
 _FLOAT32_ROUNDOFF = 2.0**-24
 _FLOAT32_UNDERFLOW = 1e-30  # the least normal float32 over its roundoff: below it, sums lose terms
+_CROSS_TERMS = 1.01  # rounding ω̃ up to 1 spends all of its share, and magnifies the other inputs' effects
 _STEP = 1e-6  # of the finite differences: linear, yet far above the noise of float64
 
 
@@ -57,7 +58,7 @@ def sensitivity(column: Column, slack: float) -> Values:
     total = np.zeros_like(base)
     for step, neighbours in _neighbours(column, slack):
         total += np.max([abs(estimate(neighbour) - base) for neighbour in neighbours], axis=0) * slack / step
-    return tuple(total.tolist())
+    return tuple((_CROSS_TERMS * total).tolist())
 
 
 def correct_digits(error: float, value: float) -> float:
@@ -69,13 +70,14 @@ def _neighbours(column: Column, slack: float) -> Iterator[tuple[float, list[Colu
     """For each input, a relative step and the columns that lie that far away. Layers move together."""
     step = max(_STEP, slack)
     yield step, [with_layers(column, lambda layer: replace(layer, tau=layer.tau * (1 - step)))]
-    # P_l(0) and P_l(±1) repeat their signs every four orders, so terms that move together seldom cancel.
-    for first in range(1, min(5, column.streams)):
+    # Odd and even moments move apart, since their terms cancel in the light that is scattered backward.
+    for first in range(1, min(3, column.streams)):
         yield step, [with_layers(column, partial(_shrink_moments, first, 1 - step))]
     if column.mu0:
         yield step, [replace(column, mu0=column.mu0 * (1 - step))]
     near = _step_near_one(max(layer.omega for layer in column.layers), slack)
-    yield near, [with_layers(column, partial(_scale_omega, factor)) for factor in (1 - near, 1 + near)]
+    factors = [1 - near] if near > slack else [1 - near, 1 + near]  # the two sides may differ greatly there
+    yield near, [with_layers(column, partial(_scale_omega, factor)) for factor in factors]
     if column.albedo:
         near = _step_near_one(column.albedo, slack)
         yield near, [replace(column, albedo=column.albedo * (1 - near))]
@@ -88,7 +90,7 @@ def _step_near_one(albedo: float, slack: float) -> float:
 
 def _shrink_moments(first: int, factor: float, layer: Layer) -> Layer:
     moments = list(layer.moments)
-    moments[first::4] = [p * factor for p in moments[first::4]]
+    moments[first::2] = [p * factor for p in moments[first::2]]
     return replace(layer, moments=moments)
 
 

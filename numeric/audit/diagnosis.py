@@ -97,6 +97,13 @@ def _kinds(trial: Trial, background: float) -> Iterator[str]:
         ]
     if is_small and trial.scale(worst) < 0.01:
         yield "cancellation"
+    if (
+        omega >= _NEARLY_ONE
+        and thickness > _THICK
+        and 1 in trial.misses
+        and trial.got[1] < trial.expected[1] / 2
+    ):
+        yield "false-absorption"
     if omega >= _NEARLY_ONE:
         yield "conservative" if omega == 1 else "near-conservative"
     if column.streams >= _MANY_STREAMS and trial.largest_error < 1e-7:

@@ -88,22 +88,22 @@ def _rows(probe: Probe, columns: bool) -> Iterator[dict[str, float]]:
 class _Rounding:
     """What printing has done to a column of numbers, judged from the longest: trailing zeros may be gone.
 
-    Numbers with an exponent and without are judged apart, since a spreadsheet gives them different lengths.
+    Numbers are judged apart by the length of their exponent, which in a spreadsheet takes room from digits.
     """
 
     def __init__(self, cells: Iterable[str]) -> None:
-        self._digits = {False: 0, True: 0}
-        self._place: dict[bool, int] = {}
+        self._digits: dict[int, int] = defaultdict(int)
+        self._place: dict[int, int] = defaultdict(int)
         for cell in filter(is_number, cells):
             _, digits, place = Decimal(cell).as_tuple()
-            form = "e" in cell.lower()
+            form = _exponent_length(cell)
             self._digits[form] = max(self._digits[form], len(digits))
-            self._place[form] = min(self._place.get(form, 0), int(place))
+            self._place[form] = min(self._place[form], int(place))
 
     @property
     def digits(self) -> int:
         """The most significant digits that any number has."""
-        return max(self._digits.values())
+        return max(self._digits.values(), default=0)
 
     def blur(self, cell: str) -> float:
         """One unit in the last place that a cell was printed to. A column of 0 and 1 tells nothing."""
@@ -111,8 +111,12 @@ class _Rounding:
             return 0.0
         if not value:
             return 10.0 ** min(self._place.values())
-        form = "e" in cell.lower()
+        form = _exponent_length(cell)
         return 10.0 ** max(Decimal(cell).adjusted() + 1 - self._digits[form], self._place[form])
+
+
+def _exponent_length(cell: str) -> int:
+    return len(cell.lower().partition("e")[2])
 
 
 def _case_number(cell: str) -> int:
@@ -193,4 +197,4 @@ def _notes(rounding: dict[str, _Rounding]) -> list[str]:
     digits = min(rounding["r"].digits, rounding["t"].digits)
     if not 2 <= digits < 15:
         return []
-    return [f"The results are printed with at most {digits} digits, and are judged no more finely. Print 17."]
+    return [f"The file gives at most {digits} digits, and is judged no more finely: print 17."]

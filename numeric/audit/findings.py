@@ -32,7 +32,7 @@ class Finding:
     cause: str
     snippet: str  # runs `example`
     example: Trial = field(repr=False)  # the simplest case that shows it well
-    worst: Trial = field(repr=False)  # the one with the largest absolute error
+    worst: Trial = field(repr=False)  # by its absolute error; a single layer, if there is one
     trials: tuple[Trial, ...] = field(repr=False)
 
     def as_json(self) -> dict[str, Any]:
@@ -83,7 +83,7 @@ def _finding(cause: Cause, severity: str, trials: list[Trial], target: Target) -
     if example.status == "wrong":
         most = max(trial.digits_lost for trial in trials)
         example = next(trial for trial in trials if trial.digits_lost >= most / 2)
-        worst = max(trials, key=_size)
+        worst = max(trials, key=lambda trial: (is_plain(trial.column), _size(trial)))
     return Finding(
         cause.kind, severity, cause.text, snippet(example.column, target), example, worst, tuple(trials)
     )

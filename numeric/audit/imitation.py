@@ -36,7 +36,7 @@ def imitate(misses: Sequence[Trial]) -> Iterator[tuple[Cause, list[Trial]]]:
         fault = _Fault(cause, partial(_solving, alter))
         if _reproduces(fault, seed) and all(cause != known.cause for known in faults):
             faults.append(fault)
-    matches = [(fault.cause, [trial for trial in misses if _reproduces(fault, trial)]) for fault in faults]
+    matches = [(fault.cause, _explained(fault, misses)) for fault in faults]
     while matches:
         cause, explained = max(matches, key=lambda match: len(match[1]))
         if len(explained) < _SUPPORT:
@@ -44,6 +44,13 @@ def imitate(misses: Sequence[Trial]) -> Iterator[tuple[Cause, list[Trial]]]:
         yield cause, explained
         taken = set(explained)
         matches = [(other, [trial for trial in trials if trial not in taken]) for other, trials in matches]
+
+
+def _explained(fault: _Fault, misses: Sequence[Trial]) -> list[Trial]:
+    """The wrong answers that it reproduces, provided that they are most of those which it would touch."""
+    touched = [trial for trial in misses if fault.predict(trial) is not None]
+    explained = [trial for trial in touched if _reproduces(fault, trial)]
+    return explained if 2 * len(explained) > len(touched) else []
 
 
 def _reproduces(fault: _Fault, trial: Trial) -> bool:
@@ -76,6 +83,7 @@ def _conventions() -> Iterator[_Fault]:
         Cause("layer-order", "The solver takes the layers bottom first."): lambda column: replace(
             column, layers=column.layers[::-1], planck=column.planck and column.planck[::-1]
         ),
+        Cause("clamped-omega", "An ω̃ near 1 is taken for 1."): partial(with_layers, change=_snapped),
         FLOAT32: _in_float32,
     }
     outputs: dict[Cause, Callable[[Trial], Values | None]] = {
@@ -94,6 +102,10 @@ def _other_quadrature(column: Column) -> Column:
 
 def _divided(layer: Layer) -> Layer:
     return replace(layer, moments=[p / (2 * l + 1) for l, p in enumerate(layer.moments)])
+
+
+def _snapped(layer: Layer) -> Layer:
+    return replace(layer, omega=1.0) if layer.omega >= 0.999 else layer
 
 
 def _in_float32(column: Column) -> Column:

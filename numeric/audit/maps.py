@@ -181,7 +181,10 @@ def _draw_beams(axes: Any, trials: list[Trial], streams: int) -> None:
 
 def _draw_detuning(axes: Any, trials: list[Trial]) -> None:
     """The suite gives the penetration length itself first, and then the beams about it."""
-    length = trials[0].column.mu0 or 1.0 if trials else 1.0
+    if not trials:
+        axes.set_axis_off()
+        return
+    length = trials[0].column.mu0 or 1.0
     offsets = [(max(abs((trial.column.mu0 or 0.0) / length - 1), ROUNDOFF), [trial]) for trial in trials]
     _plot(axes, [point for point in offsets if point[0] < 1e-3])
     axes.set(

@@ -27,6 +27,7 @@ def certified(column: Column, lights: tuple[float | None, ...]) -> Truth:
     return _certified(replace(column, mu0=None), lights)[lights.index(column.mu0)]
 
 
+@lru_cache(maxsize=8192)
 def estimate(column: Column) -> Values:
     """The float64 solver's answer."""
     return tuple(map(float, _answer(column, _solve(column))))

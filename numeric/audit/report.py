@@ -101,15 +101,11 @@ def _trial(label: str, trial: Trial) -> Iterator[str]:
     names = quantities(trial.column)
     yield _entry(label, f"case {trial.probe.number}: {_region([trial.column])}")
     if trial.status == "wrong":
-        for index in sorted(trial.misses):
-            yield _entry(
-                "", f"{names[index]} should be {trial.expected[index]!r}, but is {trial.got[index]!r}"
-            )
-        index = trial.misses[0]
-        yield _entry(
-            "",
-            f"{trial.digits_lost:.1f} digits of {names[index]} lost (condition number {trial.condition(index):.2g})",
-        )
+        for i in sorted(trial.misses):
+            yield _entry("", f"{names[i]} should be {trial.expected[i]!r}, but is {trial.got[i]!r}")
+        worst = trial.misses[0]
+        lost = f"{trial.digits_lost:.1f} digits of {names[worst]} lost"
+        yield _entry("", f"{lost} (condition number {trial.condition(worst):.2g})")
     else:
         yield _entry("", "should give " + _values(names[:2], trial.expected))
         if trial.got:

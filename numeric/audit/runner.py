@@ -10,6 +10,7 @@ from .suite import Probe
 from .worker import Worker
 
 TIMEOUT = 10.0  # seconds for one case of up to 32 streams
+_FIRST_CALL = 3  # times as long, since it may compile
 _STRIKES = 3  # hangs or crashes, and no other outcome, after which a value of an input is tried no more
 _MOST_HANGS = 30
 
@@ -45,6 +46,8 @@ class _Patience:
         """Once the solver is known to hang, the wait shrinks to 20 times its slowest answer."""
         if self._timeout is not None:
             return self._timeout
+        if not self._survived and not self._strikes:
+            return _FIRST_CALL * TIMEOUT * _size(column)
         if self._hangs and self._survived:
             return min(TIMEOUT * _size(column), max(1.0, 20 * self._slowest * _size(column)))
         return TIMEOUT * _size(column)
@@ -69,4 +72,5 @@ def _size(column: Column) -> float:
 def _traits(column: Column) -> set[object]:
     """What a hang might be due to. The first is shared by all cases."""
     top = column.layers[0]
-    return {"any", ("streams", column.streams), ("tau", top.tau), ("omega", top.omega), ("mu0", column.mu0)}
+    inputs = column.streams, len(column.layers), top.tau, top.omega, column.mu0, column.mu0 is None
+    return {"any", *enumerate(inputs)}

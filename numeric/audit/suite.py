@@ -69,9 +69,9 @@ def _is_valid(streams: int) -> bool:
 
 @lru_cache(maxsize=32)
 def _probes(streams: int, quadrature: str) -> tuple[Probe, ...]:
-    """Single layers, then stacks, surfaces and emission."""
+    """Single layers, then stacks, surfaces and emission. The first is mild, to show that a solver runs."""
     media: dict[Column, Lights] = {}
-    for family in (_grid, _beams, _phases, _stacks, _surfaces, _emitters):
+    for family in (_beams, _grid, _phases, _stacks, _surfaces, _emitters):
         for medium, lights in family(Column([], streams, quadrature=quadrature)):
             media[medium] = lights | media.get(medium, {})
     cases = [
@@ -92,7 +92,7 @@ def grid_axes(streams: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
         )
     if streams <= _LEAN:
         return (1.0, 1 - 1e-12, 1 - 1e-6, 0.9, 1e-6), (1e-8, 1.0, 30.0, 1e6)
-    return (1.0, 1 - 1e-12, 0.9), (1.0, 1e6)
+    return (1.0, 1 - 1e-12), (1.0, 1e6)
 
 
 def _share(streams: int, count: int) -> int:

@@ -47,23 +47,26 @@ def fit_tampering(misses: Sequence[Trial]) -> Iterator[tuple[Cause, Callable[[Co
     usable = [trial for trial in misses if is_plain(trial.column) and trial.got[trial.misses[0]]]
     for tampering in _TAMPERINGS:
         for seed in _seeds(tampering, usable):
-            if amount := _fit(tampering, seed):
+            amount = _fit(tampering, seed)
+            # A bound that all but equals the input stands in for some small error of another kind.
+            if amount and not math.isclose(amount, _input(tampering, seed) or 0, rel_tol=0.01):
                 cause = Cause(tampering.kind, tampering.text.format(f"{amount:.3g}"))
                 yield cause, partial(_alter, tampering, amount), seed
+
+
+def _input(tampering: _Tampering, trial: Trial) -> float | None:
+    return trial.column.mu0 if tampering.name == "mu0" else getattr(trial.column.layers[0], tampering.name)
 
 
 def _seeds(tampering: _Tampering, misses: list[Trial]) -> list[Trial]:
     """For each aim, the answer that would show it best: an exposed input, and an error of about 1e-3."""
 
-    def value(column: Column) -> float | None:
-        return column.mu0 if tampering.name == "mu0" else getattr(column.layers[0], tampering.name)
-
     def merit(trial: Trial) -> tuple[float, float]:
         worst = trial.misses[0]
-        exposure = tampering.shows_at * (value(trial.column) or 0)
+        exposure = tampering.shows_at * (_input(tampering, trial) or 0)
         return exposure, -abs(trial.digits(worst, trial.errors[worst]) - 3)
 
-    candidates = sorted((trial for trial in misses if value(trial.column) is not None), key=merit)
+    candidates = sorted((trial for trial in misses if _input(tampering, trial) is not None), key=merit)
     if tampering.shows_at:
         return candidates[-2:]
     return list({trial.probe.aim: trial for trial in candidates}.values())
