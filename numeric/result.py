@@ -83,8 +83,6 @@ class _Quantities:
             return self._solution.read(Query(name, self._level, within(mu, "mu", -1, 1)))
         if mu is not None or not isinstance(getattr(type(self), name, None), _Quantity):
             raise InputError(f"{quote(name)} is not a quantity of a {type(self).__name__}")
-        if name in ENERGIES and not self.problem.light.sources:
-            return Reading(None)
         return self._solution.read(Query(name, self._level))
 
     def _shown(self) -> tuple[str, ...]:
@@ -151,6 +149,8 @@ class Result(_Quantities):
         return Field(self.problem, self.digits, self._solution, level)
 
     def _read(self, name: str, mu: Number | None) -> Reading:
+        if name in ENERGIES and mu is None:
+            return self._solution.read(Query(name)) if self.problem.light.sources else Reading(None)
         if name == "penetration_lengths" and len(self.problem.clouds) > 1:
             raise InputError("penetration lengths belong to one layer: solve that layer alone")
         return super()._read(name, mu)

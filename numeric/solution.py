@@ -1,7 +1,6 @@
 """What a solver hands back, and how it is asked for a quantity."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
@@ -11,8 +10,7 @@ ENERGIES = ("reflectance", "transmittance", "absorptance")
 Progress = Callable[[int, int], None]  # called with (done, total)
 
 
-@dataclass(frozen=True)
-class Query:
+class Query(NamedTuple):
     """A quantity, by its name in `Result` or, with a level, in `Field`. Those classes define each."""
 
     name: str

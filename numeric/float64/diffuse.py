@@ -10,14 +10,12 @@ from .scattering import Scattering
 from .streams import Array, Streams
 
 
-def diffuse_energies(
-    rule: Streams, medium: Scattering, tau: Array, omega: Array, coalbedo: Array
-) -> tuple[Array, Array, Array]:
-    """R, T and A. An `omega` of size 1 is decomposed once for all of `tau`."""
+def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array, coalbedo: Array) -> Array:
+    """R, T and A, from scalars or from arrays of one axis. A scalar `omega` is decomposed once for all `tau`."""
     rate, even, odd = find_modes(rule, medium, omega, coalbedo)
     tanh, k_tanh, tanh_k, sech2 = half_layer(rate, tau[..., None])
     z = rule.flux
-    z_even, z_odd, total = z @ even, z @ odd, z @ z
+    z_even, z_odd = z @ even, z @ odd
     # The amplitudes (109) of the solutions that are symmetric and antisymmetric about the middle.
     symmetric = amplitudes(even, k_tanh, z_even[..., None])[..., 0]
     antisymmetric = amplitudes(odd, tanh_k, z_odd[..., None])[..., 0]
@@ -26,7 +24,7 @@ def diffuse_energies(
     gain = np.vecdot(z_even * tanh_k, antisymmetric)
     reflected = gain - np.vecdot(z_odd * k_tanh, symmetric)
     dark = (64 * reflected <= gain) & (omega < 0.5)
-    if dark.any():
+    if np.count_nonzero(dark):
         # That difference cancels as ω̃ → 0. Rearranged, it is linear in E − O·k, the light that a mode sends
         # backward, which the equation of transfer gives with its factor ω̃. But this form divides by k.
         k = np.where(omega[..., None] < 0.5, rate, 1)[..., None, :]
@@ -35,9 +33,9 @@ def diffuse_energies(
         slope = _times(_times(k_tanh * symmetric, odd.mT), backward)
         each = tanh_k * (z @ backward) + (1 - tanh) * slope / k[..., 0, :]
         reflected = np.where(dark, omega * np.vecdot(each, antisymmetric), reflected)
-    return reflected / total, transmitted / total, absorbed / total
+    return np.asarray(np.array([reflected, transmitted, absorbed]) / (z @ z))
 
 
 def _times(rows: Array, matrix: Array) -> Array:
     """Each row times its matrix, or times the one matrix."""
-    return rows @ matrix[0] if len(matrix) == 1 else (rows[:, None] @ matrix)[:, 0]
+    return rows @ matrix if matrix.ndim == 2 else (rows[:, None] @ matrix)[:, 0]

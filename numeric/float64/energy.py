@@ -48,21 +48,22 @@ def surface_slab(problem: Problem, directions: Directions) -> Slab:
 
 def _column(layers: Sequence[Layer], name: str, shape: tuple[int, ...] | None, members: Any) -> Array:
     rows = [_floats(getattr(layer, name), shape, members) for layer in layers]
-    return np.array(rows if shape is None else np.broadcast_arrays(*rows))
+    return np.array(rows if shape is None else np.broadcast_arrays(*rows)).reshape(len(rows), -1)
 
 
 def _floats(value: Any, shape: tuple[int, ...] | None, members: Any) -> Any:
+    """A scalar if the batch shares it, else its value for each of the members."""
     if isinstance(value, Fraction):
-        return [value.numerator / value.denominator]
-    return value.ravel() if value.size == 1 else np.broadcast_to(value, shape or ()).flat[members]
+        return np.float64(value.numerator / value.denominator)
+    return value.flat[0] if value.size == 1 else np.broadcast_to(value, shape or ()).flat[members]
 
 
 def _chunk(problem: Problem, rule: Streams, members: Any) -> Array:
     sources, layers = problem.light.sources, problem.layers
     if len(layers) == len(sources) == 1 and sources[0].kind == "diffuse" and not problem.surface.albedo:
         layer, shape = layers[0], problem.shape
-        values = (np.asarray(_floats(x, shape, members)) for x in (layer.tau, layer.omega, layer.coalbedo))
-        return np.array(diffuse_energies(rule, scattering(rule, [layer.phase]), *values))
+        values = [_floats(x, shape, members) for x in (layer.tau, layer.omega, layer.coalbedo)]
+        return diffuse_energies(rule, scattering(rule, [layer.phase]), *values).reshape(3, -1)
     lighting = Lighting(problem.light, rule)
     directions = lighting.directions()
     column = Stack(directions, strata(problem, members)).whole

@@ -34,7 +34,7 @@ class Scattering:
 def scattering(rule: Streams, phases: Sequence[Phase]) -> Scattering:
     """For one phase function if the layers share it, else for each layer along axes (layer, 1)."""
     build = _cached if len(rule.mu) <= 64 else _cached_large
-    if all(phase is phases[0] or phase == phases[0] for phase in phases):
+    if phases.count(phases[0]) == len(phases):
         return build(rule, phases[0])
     tables = zip(*(vars(build(rule, phase)).values() for phase in phases), strict=True)
     return Scattering(*(np.stack(table)[:, None] for table in tables))

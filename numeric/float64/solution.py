@@ -35,38 +35,36 @@ class Float64Solution:
 
     def read(self, query: Query) -> Reading:
         """The quantity, as a float or an array of floats. A batch's axes come first."""
-        shape = self.problem.shape
-        with np.errstate(under="ignore"):
-            if shape is None:
-                return Reading(self._read_one(query))
-            if query.name in ENERGIES:
-                return Reading(self._batch_energies[ENERGIES.index(query.name)].reshape(shape))
-            values = np.array([self._member(i)._read_one(query) for i in range(math.prod(shape))])
-            return Reading(values.reshape(shape + values.shape[1:]))
-
-    def _read_one(self, query: Query) -> Any:
-        if self.solver == "ball" or (query.mu and abs(query.mu) < _LEAST_COSINE):
-            value = self._ball.read(query).value
-            return value.astype(float) if isinstance(value, np.ndarray) else float(value)
         if query.name in ENERGIES:
-            return self._energies[ENERGIES.index(query.name)]
-        return query.ask(self._column, self.problem)
+            return Reading(self._energies[ENERGIES.index(query.name)])
+        shape = self.problem.shape
+        if shape is not None:
+            values = np.array([self._member(i).read(query).value for i in range(math.prod(shape))])
+            return Reading(values.reshape(shape + values.shape[1:]))
+        if self.solver == "ball" or (query.mu and abs(query.mu) < _LEAST_COSINE):
+            return Reading(self._from_ball(query))
+        with np.errstate(under="ignore"):
+            return Reading(query.ask(self._column, self.problem))
+
+    def _from_ball(self, query: Query) -> Any:
+        value = self._ball.read(query).value
+        return value.astype(float) if isinstance(value, np.ndarray) else float(value)
 
     @cached_property
-    def _energies(self) -> list[float]:
-        values: list[float] = energies(self.problem, self._rule)[:, 0].tolist()
-        return values
+    def _energies(self) -> Any:
+        shape = self.problem.shape
+        if shape is None and self.solver == "ball":
+            return [self._from_ball(Query(name)) for name in ENERGIES]
+        with np.errstate(under="ignore"):
+            values = energies(self.problem, self._rule) if self.solver == "float64" else self._mixed_batch()
+        return values.ravel().tolist() if shape is None else values.reshape(3, *shape)
 
-    @cached_property
-    def _batch_energies(self) -> Array:
-        if self.solver == "float64":
-            return energies(self.problem, self._rule)
+    def _mixed_batch(self) -> Array:
         hard = np.broadcast_to(self._grazing or self._peaked, self.problem.shape or ()).ravel()
         values = np.empty((3, len(hard)))
         values[:, ~hard] = energies(self.problem, self._rule, np.flatnonzero(~hard))
         for index in np.flatnonzero(hard):
-            member = self._member(int(index))
-            values[:, index] = [member._read_one(Query(name)) for name in ENERGIES]
+            values[:, index] = self._member(int(index))._energies
         return values
 
     @cached_property
