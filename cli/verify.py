@@ -74,7 +74,9 @@ def _summary(outcomes: Sequence[Outcome]) -> Iterator[Text]:
     yield Text(PAPER, "bold")
     width = _title_width(central)
     for outcome in central:
-        yield _hanging(_head(outcome, width), headline(outcome))
+        yield _hanging(
+            _head(outcome, width), headline(outcome) + " (ω̃ = 1)" * outcome.claim.scope.conservative
+        )
     yield _counts(outcomes)
     yield Text("Errata, corrected (`twonstream verify 52` shows the evidence for one)", "bold")
     width = _title_width(errata)

@@ -51,6 +51,8 @@ def _entry(erratum: Outcome, fix: Outcome) -> Iterator[str]:
     yield f"## {_place(erratum)}" + (f", label `{claim.label}`" if claim.label != claim.id else "")
     yield from _stated("As printed", erratum)
     yield f"**Why it fails.** {_text(erratum.counterexample)}"
+    if claim.remark:
+        yield _text(claim.remark)
     yield from _stated(f"Corrected ({fix.verdict})", fix)
     yield f"**Consequences.** {_text(erratum.consequence)}"
 

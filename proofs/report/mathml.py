@@ -5,13 +5,14 @@ written out here, keeping only the elements and attributes that lay out mathemat
 """
 
 import re
+import unicodedata
 from html import escape, unescape
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
 _TOKENS = {"mi", "mn", "mo", "mtext", "mspace"}
-_ROWS = {"math", "mrow", "mstyle", "mpadded", "mphantom", "msqrt", "mtable", "mtr", "mtd"}
+_ROWS = {"mrow", "mstyle", "mpadded", "mphantom", "msqrt", "mtable", "mtr", "mtd"}
 _ARITY = dict.fromkeys(("mfrac", "mroot", "msub", "msup", "munder", "mover"), 2) | {
     "msubsup": 3,
     "munderover": 3,
@@ -19,7 +20,6 @@ _ARITY = dict.fromkeys(("mfrac", "mroot", "msub", "msup", "munder", "mover"), 2)
 _ATTRIBUTES = {
     "accent",
     "columnalign",
-    "display",
     "displaystyle",
     "fence",
     "form",
@@ -35,18 +35,54 @@ _ATTRIBUTES = {
 
 
 def typeset(latex: str) -> str:
-    """One displayed formula or, if it cannot be converted, its source as text."""
+    """One formula or, if it cannot be converted, its source as text.
+
+    Browsers break no line inside `<math>`, so each link of a chain of equations gets one of its own.
+    """
     try:
-        return _markup(convert_to_element(latex, display="block"))
+        (row,) = convert_to_element(latex, display="block")
+        return "".join(f'<math displaystyle="true">{link}</math>' for link in _links(row))
     except Exception:  # The converter's errors share no base class, and it lets IndexError and others out.
         return f"<code>{escape(latex)}</code>"
 
 
+def _links(row: Element) -> list[str]:
+    links: list[list[str]] = [[]]
+    for element in row:
+        if _text(element) == "=":
+            links.append([])
+        links[-1].append(_markup(element))
+    first, *rest = links
+    # With an empty left operand and its right one in a row, "=" is spaced as a relation and "−" as a sign.
+    return ["".join(first), *(f"<mi></mi>{sign}<mrow>{''.join(side)}</mrow>" for sign, *side in rest)]
+
+
 def _markup(element: Element) -> str:
-    tag, text = element.tag, unescape(element.text or "")
+    tag, text = element.tag, _text(element)
     if tag not in _TOKENS | _ROWS and len(element) != _ARITY.get(tag):
         raise ValueError(f"<{tag}> is unknown or incomplete")
     if tag == "mi" and re.match(r"\\[A-Za-z]", text):
         raise ValueError(f"{text} is unknown")
+    if tag == "msup" and _text(element[1]) in ("′", "″"):
+        tag = "mrow"  # A prime's glyph is raised already.
+    if tag in ("mi", "mo") and (mended := _mended(text)):
+        return mended
     attributes = "".join(f' {key}="{escape(value)}"' for key, value in element.items() if key in _ATTRIBUTES)
+    if tag == "mo" and text in ("|", "/"):
+        attributes += ' lspace="0" rspace="0"'  # As TeX sets them. A browser would pull ⟨l|κ|l) apart.
     return f"<{tag}{attributes}>{escape(text)}{''.join(map(_markup, element))}</{tag}>"
+
+
+def _mended(symbol: str) -> str | None:
+    """A symbol that would show as a box without a maths font, and for `\\sim`, which converts badly."""
+    name = unicodedata.name(symbol, "") if len(symbol) == 1 else ""
+    if name.startswith("GREEK"):
+        slant = ' class="slanted"' if symbol.islower() else ""
+        return f'<mi mathvariant="normal"{slant}>{symbol}</mi>'
+    if name.startswith(("MATHEMATICAL BOLD SMALL", "MATHEMATICAL BOLD CAPITAL")):
+        return f'<mi mathvariant="normal" class="bold">{unicodedata.normalize("NFKC", symbol)}</mi>'
+    return "<mo>∼</mo>" if symbol == "~" else None
+
+
+def _text(element: Element) -> str:
+    return unescape(element.text or "")

@@ -52,7 +52,7 @@ def _card(outcome: Outcome, *, full: bool) -> str:
     elif wrong:
         body += f'<p><a href="#finding-{key}">See the finding</a></p>'
     else:
-        body += _evidence(outcome, "Evidence")
+        body += _note("Remark", claim.remark) + _evidence(outcome, "Evidence")
     return (
         f'<article id="{"finding" if full else "claim"}-{key}" class="{outcome.verdict}">'
         f"<header><h3>{escape(claim.title)}</h3>{_badge(outcome.verdict)}{label}</header>"

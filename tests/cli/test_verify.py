@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from rich.cells import cell_len
 
 from twonstream.cli import verify as module
 from twonstream.proofs import Verdict, paper_claims, verify_all
@@ -40,7 +41,7 @@ def test_the_summary_has_the_central_results_the_counts_and_one_line_for_each_er
     lines = run.out.splitlines()
     errata = [outcome.claim.title for outcome in outcomes if outcome.verdict is Verdict.ERRATUM]
     assert run.status == 0
-    assert max(map(len, lines)) <= 80
+    assert max(map(cell_len, lines)) <= 80
     assert len(lines) == 3 + len(module.CENTRAL) + len(errata)
     assert all(line.startswith(f"  {title} ") for line, title in zip(lines[::-1], errata[::-1], strict=False))
     total, *counts = map(int, re.findall(r"\d+", lines[1 + len(module.CENTRAL)]))
@@ -86,6 +87,13 @@ def test_a_users_false_claim_fails_with_its_counterexample(mine):
     assert run.status == 1
     assert "Counterexample: 1/2: 0.5, not 0.6." in run.out
     assert mine(TRUE + FALSE, "third").status == 0
+
+
+def test_a_false_formula_is_shown_with_the_smallest_n_and_the_entry_at_which_it_fails(mine):
+    # μ² is 1/3 for two streams. For more, ⟨0|μ²|2) is 2/3, by (13).
+    run = mine('from twonstream.symbolic import *\nclaim("x", "μ² is 1/3.", equal(mu**2, one / 3))')
+    assert run.status == 1
+    assert "n = 2, row 0, column 2" in " ".join(run.out.split())
 
 
 def test_a_check_that_raises_is_undecided_and_says_why(mine):

@@ -93,6 +93,12 @@ def test_a_formula_keeps_its_structure_and_symbols():
     assert page.text == "η12<𝒮"
 
 
+def test_a_chain_may_break_before_each_equals_sign_but_not_inside_a_limit():
+    page = Page(typeset(r"a = \sum_{l=0}^{n} b_l = c"))
+    assert page.tags.count("math") == 3
+    assert page.text == "a=∑l=0nbl=c"
+
+
 def test_every_formula_of_the_paper_is_typeset():
     claims = [*paper_claims(), *(claim.corrected for claim in paper_claims() if claim.corrected)]
     formulas = [line for claim in claims for line in claim.latex.splitlines()]
