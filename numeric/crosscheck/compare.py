@@ -84,14 +84,14 @@ def _worst(problem: Problem, got: Any, true: Any) -> tuple[float, float]:
 
 
 def _row_error(got: Any, true: Any) -> tuple[float, float]:
-    """The largest error in a row, relative to its largest entry, and the size of that entry."""
+    """The relative error of a row in the norm Σ|x|, and that norm. For a column of Ω it is a flux."""
     rounded = true.astype(float)
-    size = float(abs(rounded).max())
+    size = float(abs(rounded).sum())
     if math.isinf(size) or not any(true):  # an infinite length, or a zero of the problem: both are exact
         return 0.0 if np.array_equal(got, rounded) else math.inf, 1.0
-    if size < UNDERFLOW and abs(got).max() <= UNDERFLOW:
+    if size < UNDERFLOW and abs(got).sum() <= UNDERFLOW:
         return 0.0, size
-    error = float(abs(got - rounded).max()) / max(size, UNDERFLOW)
+    error = float(abs(got - rounded).sum()) / max(size, UNDERFLOW)
     return math.inf if math.isnan(error) else error, size
 
 

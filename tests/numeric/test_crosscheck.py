@@ -45,12 +45,12 @@ def failures(cases, solver, name, change):
 
 
 def nudged(relative):
-    """One entry, the second where there are several, made larger by this part of itself."""
+    """The largest entry made larger by this part of itself."""
 
     def change(value):
         array = np.array(value)
         with mpmath.workdps(60):
-            array.flat[min(1, array.size - 1)] += array.flat[min(1, array.size - 1)] * relative
+            array.flat[array.argmax()] += array.max() * relative
         return array[()]
 
     return change
