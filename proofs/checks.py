@@ -1,11 +1,10 @@
-"""What all checks have in common, and the two that compute nothing."""
+"""What all checks have in common."""
 
-import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-from .verdicts import Finding, Verdict, refuted
+from .scope import Scope
+from .verdicts import Finding
 
 
 class Check(ABC):
@@ -15,6 +14,10 @@ class Check(ABC):
     def run(self) -> Finding:
         """Decide it."""
 
+    def within(self, scope: Scope) -> "Check":
+        """The check under the assumptions of its claim."""
+        return self
+
     def mutants(self) -> Iterator["Check"]:
         """Copies with a sign, a factor or an index changed, each of which should be refuted."""
         return iter(())
@@ -22,27 +25,3 @@ class Check(ABC):
     def latex(self) -> str:
         """The formula that is checked, where there is one."""
         return ""
-
-
-@dataclass(frozen=True)
-class Implemented(Check):
-    """A definition is in order if the code that it points to exists."""
-
-    code: str
-
-    def run(self) -> Finding:
-        try:
-            pkgutil.resolve_name(self.code)
-        except (ImportError, AttributeError):
-            return refuted(f"{self.code} does not exist.")
-        return Finding(Verdict.DEFINITION, (f"Implemented by {self.code}.",))
-
-
-@dataclass(frozen=True)
-class Meaningless(Check):
-    """The printed side of an erratum whose line cannot be evaluated: the reason is the counterexample."""
-
-    reason: str
-
-    def run(self) -> Finding:
-        return refuted(self.reason)

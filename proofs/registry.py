@@ -21,10 +21,7 @@ def paper_claims() -> tuple[Claim, ...]:
         for module in pkgutil.iter_modules(paper.__path__):
             runpy.run_module(f"{paper.__name__}.{module.name}")
     _refuse_repeated_ids(claims, "the paper")
-    return tuple(
-        replace(claim, label=paper.LABELS.get(claim.id, claim.id), section=_section(claim))
-        for claim in sorted(claims, key=_place)
-    )
+    return tuple(map(_placed, sorted(claims, key=_place)))
 
 
 def load_claims(path: str | Path) -> tuple[Claim, ...]:
@@ -64,8 +61,16 @@ def _place(claim: Claim) -> tuple[int, int]:
     return claim.after, int(claim.id[3:]) if claim.id in paper.LABELS else 0
 
 
-def _section(claim: Claim) -> str:
-    return paper.SECTIONS[max(first for first in paper.SECTIONS if first <= _place(claim)[0])]
+def _placed(claim: Claim) -> Claim:
+    """With its label, section and assumptions, and barred from leaning on itself or on later laws."""
+    equation = _place(claim)[0]
+    return replace(
+        claim,
+        statement=f"{claim.statement} Assumes {claim.scope}." if str(claim.scope) else claim.statement,
+        scope=replace(claim.scope, before=equation if claim.id.isdecimal() else equation + 1),
+        label=paper.LABELS.get(claim.id, claim.id),
+        section=paper.SECTIONS[max(first for first in paper.SECTIONS if first <= equation)],
+    )
 
 
 def _refuse_repeated_ids(claims: Iterable[Claim], source: str) -> None:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from .claims import Claim
+from .notebook import outcome_html
+from .registry import paper_claims, select
 from .verdicts import Finding, Verdict, undecided, weakest
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Outcome:
     """A claim with its verdict and the steps of its evidence. An erratum has a `correction` too."""
 
@@ -37,6 +40,13 @@ class Outcome:
             data |= {"correction": self.correction.as_json(), "consequence": self.consequence}
         return data
 
+    def __repr__(self) -> str:
+        return "\n  ".join([f"{self.claim.title} {self.verdict}: {self.claim.statement}", *self.evidence])
+
+    def _repr_html_(self) -> str:
+        correction = self.correction._repr_html_() if self.correction else ""
+        return outcome_html(self.claim._repr_html_(), self.verdict, self.evidence, correction)
+
 
 def verify(claim: Claim) -> Outcome:
     """Check one claim."""
@@ -61,9 +71,17 @@ def verify_all(claims: Sequence[Claim], progress: Callable[[int, int], None] | N
 
 def _examine(claim: Claim) -> Finding:
     try:
-        return weakest(check.run() for check in claim.checks())
+        found = weakest(check.run() for check in claim.checks())
+        gaps = [id for id in sorted(found.leans_on) if not _is_proved(id)]
     except (Exception, SystemExit) as error:  # A claim is anyone's code, and must not end the run.
         return undecided(f"The check raised {type(error).__name__}: {error}")
+    return weakest([found, *(undecided(f"It leans on the claim {id}, which is not proved.") for id in gaps)])
+
+
+@cache
+def _is_proved(id: str) -> bool:
+    (claim,) = select(paper_claims(), [id])
+    return verify(claim).verdict is Verdict.PROVED
 
 
 def _erratum_verdict(printed: Verdict, corrected: Verdict) -> tuple[Verdict, str]:

@@ -43,11 +43,12 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Finding:
-    """The result of one check. A failed one carries its counterexample."""
+    """The result of one check. A failed one has a counterexample, and a proof may lean on other claims."""
 
     verdict: Verdict
     steps: tuple[str, ...] = ()
     counterexample: str = ""
+    leans_on: frozenset[str] = frozenset()
 
 
 def refuted(counterexample: str) -> Finding:
@@ -67,4 +68,5 @@ def weakest(findings: Iterable[Finding]) -> Finding:
         max((finding.verdict for finding in findings), key=list(Verdict).index),
         tuple(step for finding in findings for step in finding.steps),
         next((finding.counterexample for finding in findings if finding.counterexample), ""),
+        frozenset().union(*(finding.leans_on for finding in findings)),
     )

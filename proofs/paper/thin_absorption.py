@@ -1,0 +1,151 @@
+"""Thin clouds, (149)–(158): the scattering matrix to first order, and absorption."""
+
+from collections.abc import Iterator
+
+from sympy import Rational, exp, pi
+
+from ...symbolic import (
+    M_d,
+    M_u,
+    S,
+    bra,
+    derivative,
+    equal,
+    eta,
+    i,
+    k,
+    ket,
+    mu,
+    mu_d,
+    mu_u,
+    omega,
+    one,
+    sigma,
+    sigma_d,
+    sigma_u,
+    stream_ket,
+    sum_over,
+    tau,
+    tau_c,
+    w,
+)
+from ...symbolic.terms import named
+from .. import claim, close, corrected
+from ..checks import Check
+from ..limits import SMALL, measured, tends_to
+from ..quantities import (
+    absorbed,
+    any_flux,
+    boundary_flux,
+    dtau,
+    half,
+    half_isotropic,
+    light,
+    mean_cosine,
+    thin_albedo,
+    thin_scattering,
+)
+from ..theorems import ByTheorem, Theorem, by_polya
+
+Z = any_flux
+
+# What the thin S gets wrong for a cloud of thickness τ.
+slope = (sigma_u - sigma_d) * eta
+error = (one - tau * slope) * (M_u * light(0) + M_d * light()) - (M_d * light(0) + M_u * light())
+
+
+def slope_of_a_thin_cloud() -> Iterator[Check]:
+    for row, column in [(0, 0), (1, 1), (2, 0)]:
+        change = bra(row) * (one - S.at(tau_c, SMALL)) * ket(column) / SMALL
+        values = (measured(term, 2, half) for term in (change, bra(row) * slope * ket(column)))
+        # The next order is dτ times the square of the largest secant, which is 3.
+        yield close(*values, f"⟨{row}|1 − S|{column})/dτ at dτ = 1e-20, n = 2", rel=100 * SMALL)
+
+
+claim(
+    "149",
+    "To first order in the thickness dτ, S is 1 − dτ(ς_u − ς_d)η.",
+    ByTheorem(
+        Theorem.TAYLOR,
+        [
+            equal(error.at(tau, 0), 0),
+            equal(named(r"\left[#0\right]_{\tau=0}", derivative(error).at(tau, 0), derivative(error)), 0),
+        ],
+        [slope_of_a_thin_cloud],
+        so="The function is the printed S times the incoming light, less the outgoing light, for a thickness τ.",
+    ),
+    latex=equal(thin_scattering, thin_scattering.value).latex(),
+)
+claim(
+    "150",
+    "Ω is then 1 − dτ·η(ς_u − ς_d).",
+    equal(
+        thin_albedo,
+        (mu_u - mu_d) * thin_scattering * (sigma_u - sigma_d),
+        one - dtau * eta * (sigma_u - sigma_d),
+    ),
+)
+upward = bra(0) * M_u * Z
+claim(
+    "151",
+    "The absorption of a thin cloud does not depend on its phase function.",
+    equal(
+        absorbed("u", thin_albedo),
+        1 - bra(0) * (one - dtau * eta * (sigma_u - sigma_d)) * M_u * Z / upward,
+        dtau * bra(0) * eta * sigma_u * Z / upward,
+        dtau * (1 - omega) * bra(0) * sigma_u * Z / upward,
+    ),
+)
+one_stream = 4 * pi * mu[k] * stream_ket(k)
+claim("152", "One upward stream has this flux vector.", equal(boundary_flux(stream_ket(k)), one_stream))
+claim(
+    "153",
+    "It loses the slant path times 1 − ω̃.",
+    equal(
+        absorbed("u", thin_albedo, one_stream),
+        dtau * (1 - omega) * bra(0) * sigma_u * stream_ket(k) / (bra(0) * M_u * stream_ket(k)),
+        dtau * sigma[k] * (1 - omega) * bra(0) * stream_ket(k) / (bra(0) * stream_ket(k)),
+        dtau * sigma[k] * (1 - omega),
+    ),
+)
+claim(
+    "154",
+    "Light that is isotropic over the upward half has this flux vector.",
+    equal(boundary_flux(M_u * ket(0)), half_isotropic),
+)
+
+loss = absorbed("u", thin_albedo, half_isotropic)
+numerator, result = dtau * (1 - omega) * bra(0) * M_u * ket(0), dtau * (1 - omega) / (2 * mean_cosine)
+claim(
+    "155",
+    "Its absorption has ⟨0|μ_u|μ_k) as the first denominator.",
+    equal(loss, numerator / (bra(0) * mu_u * stream_ket(k)), result),
+    remark="No stream k is singled out here: the ket is left over from (153). For n = 1 the line happens to hold.",
+    correction=corrected(
+        "The first denominator is ⟨0|μ_u|0). The second line is right.",
+        equal(loss, numerator / mean_cosine, result),
+        consequence="Nothing depends on it: (158) and (167) use the second line.",
+    ),
+)
+KINK = "The function is μ for μ > 0 and 0 below, whose integral is 1/2."
+quadrature = half * sum_over(k, w(k) * mu[k])
+claim(
+    "156",
+    "That denominator is a Gauss sum, which tends to 1/4 as n grows.",
+    equal(mean_cosine, quadrature),
+    by_polya(lambda: tends_to(quadrature, Rational(1, 4)), so=KINK),
+)
+claim(
+    "157",
+    "Gauss sums tend to the integral as n grows, for every continuous function.",
+    by_polya(lambda: tends_to(sum_over(i, w(i) * exp(mu[i])), exp(1) - exp(-1))),
+    latex=r"\lim_{n\to\infty}\sum_{i=1}^{2n} w_i f(\mu_i) = \int_{-1}^{1} d\mu\,f(\mu)",
+    remark="The paper puts no condition on f. Some is needed, and the f that it uses is continuous.",
+)
+claim(
+    "158",
+    "So the absorption of half-isotropic light tends to 2dτ(1 − ω̃).",
+    equal(loss, 2 * dtau * (1 - omega) / (4 * quadrature)),
+    by_polya(lambda: tends_to(1 / (2 * quadrature), 2), so=KINK),
+    latex=r"\lim_{n\to\infty} A_{\mathbf{u}} = 2\,d\tau\,(1 - \tilde{\omega})",
+)

@@ -1,0 +1,112 @@
+"""LaTeX for scalars, and plain text from our own LaTeX."""
+
+import re
+from typing import Any
+
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+
+_SYMBOLS = {
+    "omega": r"\tilde{\omega}",
+    "x": r"\mu",
+    "x2": r"\mu'",
+    "l2": "l'",
+    "i2": "i'",
+    "i3": "i''",
+    "d": "i",
+    "q": "p",
+    "dtau": r"d\tau",
+}
+_FUNCTIONS = {
+    "efficiency": r"\eta_{#0}",
+    "moment": "p_{#0}",
+    "cosine": r"\mu_{#0}",
+    "weight": "w_{#0}",
+    "rate": r"\kappa_{#0}",
+    "reference_depth": r"\tau_{#0}",
+    "legendre": "P_{#0}(#1)",
+    "planck": "B(#0)",
+    "peaked": r"\varpi^{\{#0\}}(#1)",
+    "peaked_moment": r"\varpi^{\{#0\}}_{#1}",
+}
+
+
+def filled(template: str, *parts: str) -> str:
+    """The template with #0, #1, … replaced."""
+    return re.sub(r"#(\d)", lambda match: parts[int(match[1])], template)
+
+
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    def _print_Symbol(self, expr: Symbol, style: str = "plain") -> str:
+        if expr.name in _SYMBOLS:
+            return _SYMBOLS[expr.name]
+        return str(super()._print_Symbol(Symbol(re.sub(r"\W", "", expr.name) or "s"), style))
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Function(self, expr: Any, exp: str | None = None) -> str:
+        if not isinstance(expr, AppliedUndef) or expr.name not in _FUNCTIONS:
+            return str(super()._print_Function(expr, exp))
+        text = filled(_FUNCTIONS[expr.name], *map(self._print, expr.args))
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+
+def scalar_latex(expr: Expr) -> str:
+    return str(_Printer().doprint(expr))
+
+
+_GLYPHS = dict(
+    pair.split("=")
+    for pair in [
+        "langle=⟨",
+        "rangle=⟩",
+        "sum=Σ",
+        "int=∫",
+        "mu=μ",
+        "eta=η",
+        "kappa=κ",
+        "varsigma=ς",
+        "lambda=λ",
+        "tau=τ",
+        "omega=ω",
+        "Omega=Ω",
+        "delta=δ",
+        "pi=π",
+        "varpi=ϖ",
+        "ge=≥",
+        "geq=≥",
+        "le=≤",
+        "leq=≤",
+        "neq=≠",
+        "cdot=·",
+        "sqrt=√",
+        "left=",
+        "right=",
+        "hat=",
+        "mathrm=",
+        "mathbf=",
+    ]
+)
+
+
+def plain(latex: str) -> str:
+    """What a terminal shows for a formula."""
+    text = latex.replace(r"\{", "⦃").replace(r"\}", "⦄").replace(r"\tilde{\omega}", "ω̃").replace(r"\,", " ")
+    text = text.replace(r"\mathcal{I}", "𝓘").replace(r"\mathcal", "").replace(r"\\", "; ").replace(" &", ",")
+    text = re.sub(r"\\(begin|end)\{\w+\}", "", text)
+    text = re.sub(r"\\([A-Za-z]+)", lambda match: _GLYPHS.get(match[1], "\\" + match[1]), text)
+    while (shorter := _innermost_group_resolved(text)) != text:
+        text = shorter
+    text = re.sub(r"(?<=[⟨(\[]) | (?=[)\]⟩,])", "", " ".join(text.split()))
+    return text.replace("⦃", "{").replace("⦄", "}").replace("\\", "")
+
+
+def _innermost_group_resolved(text: str) -> str:
+    def grouped(part: str) -> str:
+        part = part.strip()
+        return part if re.fullmatch(r"[\w'⦃⦄]+", part) else f"({part})"
+
+    text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", lambda m: f"{grouped(m[1])}/{grouped(m[2])}", text)
+    text = re.sub(r"([_^√])\{([^{}]*)\}", lambda m: m[1] + grouped(m[2]), text)
+    return re.sub(r"(?<!\\frac)(?<![_^√}])\{([^{}]*)\}", r"\1", text)
