@@ -37,7 +37,7 @@ _STATUS = {
     "float64": "The last few digits are rounding error. For correct ones, add --digits or --certify.",
     "mpmath": "{digits} digits, confirmed at a higher precision. To prove them, add --certify.",
     "ball": "{digits} digits, certified: each true value is proved to lie within its radius (±).",
-    "limit": "The error (±) is estimated from convergence, not proved. "
+    "limit": "The error is estimated from convergence, not proved. "
     "Of the {digits} digits asked for, only those that have settled are shown.",
 }
 
@@ -141,14 +141,14 @@ def _inside(levels: list[Report]) -> Iterator[str]:
 
 
 def _cells(owner: Report, name: str) -> Any:
-    """A quantity's text, or nested lists of them, each with its error if it has one."""
+    """A quantity's text, or nested lists of them, each with its radius if it has one."""
 
     def join(value: Any, error: Any) -> Any:
         if isinstance(value, list):
             return list(map(join, value, error or [None] * len(value)))
         return str(value) if error in (None, "0") else f"{value} ± {error}"
 
-    return join(owner[name], next((owner[key][name] for key in _ERROR_KEYS.values() if key in owner), None))
+    return join(owner[name], owner.get("radius", {}).get(name))
 
 
 def _paragraphs(facts: Iterable[tuple[str, str]]) -> Iterator[str]:

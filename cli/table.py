@@ -1,13 +1,13 @@
 """`twonstream table`."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from io import TextIOWrapper
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
+from typing import Any, TextIO
 
 import click
 
@@ -71,13 +71,9 @@ def _make(flags: dict[str, Any], jobs: int | None, scheduler: str | None, as_jso
         if format not in (None, "json"):
             raise click.UsageError(f"standard output cannot hold both --json and --format {format}")
         format = "json"
-    if not output and isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")  # a table is the same file in every locale
     try:
-        with _workers("Solving", jobs, scheduler) as workers:
-            summary = make_table(
-                spec or {}, output or sys.stdout, changes=flags, format=format, force=force, **workers
-            )
+        with _destination(output) as target, _workers("Solving", jobs, scheduler) as workers:
+            summary = make_table(spec or {}, target, changes=flags, format=format, force=force, **workers)
     except KeyboardInterrupt:
         if output and journal_path(Path(output)).exists():
             click.echo("The finished rows are kept: run the same command to resume.", err=True)
@@ -87,6 +83,19 @@ def _make(flags: dict[str, Any], jobs: int | None, scheduler: str | None, as_jso
     if as_json and output:
         print_json(asdict(summary))
     return 1 if summary.failed else 0
+
+
+@contextmanager
+def _destination(output: str | None) -> Iterator[str | TextIO]:
+    """A table for standard output waits until the progress bar has gone, and is UTF-8 in every locale."""
+    if output:
+        yield output
+        return
+    with TemporaryFile() as held, TextIOWrapper(held, "utf-8", newline="\n") as text:
+        yield text
+        text.seek(0)
+        for line in held:
+            click.echo(line, nl=False)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..cloud import Cloud, Surface
 from ..errors import InputError
-from ..exact import quote
+from ..exact import as_text, exact, quote
 from ..light import Light
 from ..limits import MAX_LAYERS
 from ..planck import Planck
@@ -184,4 +184,6 @@ def _light(source: object, spectrum: Document | None) -> Light:
         return Light.isotropic(_emission(keys, spectrum, pair=False), side=keys.get("side", "top"))
     if name not in keys:
         raise InputError(f"the light {kind} needs its {name}: write {kind}:VALUE, or give the key {name}")
-    return parse_light(f"{kind}:{keys[name]}", side=keys.get("side"), flux=keys.get("flux"))
+    return parse_light(
+        f"{kind}:{as_text(exact(keys[name], name))}", side=keys.get("side"), flux=keys.get("flux")
+    )

@@ -38,7 +38,7 @@ def section(value: object, keys: Collection[str]) -> Document:
 
 def check_version(document: Mapping[str, Any]) -> None:
     """A document without a version is of version 1."""
-    if str(document.get("version", 1)).removesuffix(".0") != str(VERSION):
+    if document.get("version", 1) not in (VERSION, f"{VERSION}", f"{VERSION}.0"):
         raise InputError(f"version {quote(document['version'])} is unknown: this twonstream reads {VERSION}")
 
 

@@ -7,6 +7,7 @@ from itertools import takewhile, zip_longest
 
 from ..errors import InputError
 from ..exact import exact, quote
+from ..limits import MAX_MOMENTS
 from .rows import SPACES, Row, column_name, is_number, split_rows
 
 _ORDERS = ("l", "ℓ", "n", "k", "order", "degree", "index")
@@ -54,7 +55,7 @@ def _shdom(rows: list[Row]) -> list[Series]:
 
 def _polradtran(rows: list[Row]) -> Series:
     """After the line with the degree, rows of l and six elements of the phase matrix. We need the first."""
-    start = next(i for i, row in enumerate(rows) if "degree" in map(str.lower, row.cells[1:2]))
+    start = next((i for i, row in enumerate(rows) if "degree" in map(str.lower, row.cells[1:2])), 0)
     count, data = _count(rows[start], 0) + 1, rows[start + 1 :]
     if len(data) != count:
         raise _cut_short(rows[start], "rows", count, len(data))
@@ -83,7 +84,7 @@ def _plain(rows: list[Row], lines: list[str]) -> list[Series]:
     width = max(len(names), len(data[0].cells))
     if wide := next((row for row in data if len(row.cells) > width), None):
         raise InputError(f"line {wide.line} has {len(wide.cells)} cells, but line {data[0].line} has {width}")
-    return [Series(_column(data, i), names[i] if names else "") for i in numeric]
+    return [Series(_column(data, i), "".join(names[i : i + 1])) for i in numeric]
 
 
 def _across(data: list[Row]) -> list[Series]:
@@ -101,7 +102,8 @@ def _across(data: list[Row]) -> list[Series]:
 
 def _upright(rows: list[Row]) -> list[Row]:
     """Rows that start with their names, such as "l, 0, 1, 2" over "beta, 1, 0, 0.5", turned into columns."""
-    named = [row for row in rows if len(row.cells) > 2 and all(map(is_number, row.cells[1:]))]
+    long = (row for row in rows if len(row.cells) > 2)
+    named = [row for row in long if not is_number(row.cells[0]) and all(map(is_number, row.cells[1:]))]
     if not named or named != rows[-len(named) :] or column_name(named[0].cells[0]) not in _ORDERS:
         return rows
     return [
@@ -110,10 +112,9 @@ def _upright(rows: list[Row]) -> list[Row]:
 
 
 def _is_data(row: Row) -> bool:
-    """A title may hold a number, but not first, and a row of data may hold a label."""
-    return is_number(next(filter(None, row.cells))) or {"0", "1"} <= {
-        cell.rstrip("0").rstrip(".") or "0" for cell in row.cells if is_number(cell)
-    }
+    """Data start with a number or, if a label comes first, with l = 0 and the moment 1."""
+    numbers = {float(cell) for cell in row.cells if is_number(cell)}
+    return is_number(next(filter(None, row.cells))) or {0, 1} <= numbers
 
 
 def _is_column_of_decimal_commas(rows: list[Row], lines: list[str]) -> bool:
@@ -142,15 +143,16 @@ def _names(titles: list[Row], data: list[Row], lines: list[str]) -> list[str]:
 
 
 def _order_column(names: list[str], data: list[Row], numeric: list[int]) -> int | None:
-    """The column that holds l. Moments start with 1, so one that starts with 0 can only be that."""
-    if len(numeric) > 1 or len(names) > 1:
-        for i in numeric:
-            if names and column_name(names[i]) in _ORDERS:
-                return i
-        first = [row.cells[numeric[0]] for row in data[:3] if len(row.cells) > numeric[0]]
-        if float(first[0]) == 0 or (len(first) > 1 and first == ["1", "2", "3"][: len(first)]):
-            return numeric[0]
-    return None
+    """The column that holds l. Moments start with 1, so a column that starts with 0 can only be that.
+
+    One that counts 1, 2, 3 is taken for it too, and then lacks l = 0.
+    """
+    if len(numeric) < 2 and len(names) < 2:
+        return None
+    if named := [i for i, name in enumerate(names) if i in numeric and column_name(name) in _ORDERS]:
+        return named[0]
+    first = [exact(_number(row, numeric[0]), f"the number on line {row.line}") for row in data[:3]]
+    return numeric[0] if first[0] == 0 or first in ([1, 2], [1, 2, 3]) else None
 
 
 def _in_order(data: list[Row], column: int) -> list[Row]:
@@ -191,8 +193,8 @@ def _number(row: Row, index: int) -> str:
 
 def _count(row: Row, index: int) -> int:
     value = exact(_number(row, index), f"the number on line {row.line}")
-    if value.denominator != 1 or value < 0:
-        raise InputError(f"line {row.line} has {row.cells[index]} where a whole number from 0 should be")
+    if value.denominator != 1 or not 0 <= value <= MAX_MOMENTS:
+        raise InputError(f"line {row.line} has {quote(value)} for a whole number from 0 to {MAX_MOMENTS}")
     return int(value)
 
 

@@ -13,7 +13,8 @@ _MAX_COMMAND = 2000  # characters
 
 # The first word of each is part of the format: `check_table` compares it.
 _STATUS = {
-    "ball": "certified: ball arithmetic proves each number to within one unit of the last of its {} digits.",
+    "ball": "certified: ball arithmetic proves each number to within one unit of the last of its {0} digits. "
+    "A 0 is exact, or is proved to be below 1e-{1}.",
     "mpmath": "confirmed: {} digits that a higher working precision left unchanged. They are not proved.",
     "limit": "estimated: the limit of infinitely many streams. Of {} digits, only those that settled as the "
     "streams grew are shown. They are not proved.",
@@ -62,7 +63,7 @@ def heading(spec: Spec, solvers: Iterable[tuple[str, int | None]], format: str, 
 def solver_facts(solvers: Iterable[tuple[str, int | None]]) -> list[Fact]:
     """The solvers, and the status of the digits of each."""
     used = sorted(solvers)
-    statuses = (Fact("status", _STATUS[solver].format(digits)) for solver, digits in used)
+    statuses = (Fact("status", _STATUS[solver].format(digits, 2 * (digits or 0))) for solver, digits in used)
     return [*(Fact("solver", solver) for solver, _ in used), *statuses]
 
 

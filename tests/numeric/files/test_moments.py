@@ -1,9 +1,13 @@
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from twonstream.numeric import InputError, Phase
 from twonstream.numeric.files import read_moments
+from twonstream.numeric.files.layouts import find_series
 
 EXPECTED = Phase.from_moments(["1", "0.7", "0.25", "-0.01"])  # beta = 1, 2.1, 1.25, −0.07
 
@@ -110,6 +114,7 @@ def test_the_flag_wins_over_a_header_and_says_so_but_not_over_a_format(read):
     [
         (SHDOM, r"1 \(radius 1.0000\), 2 \(radius 2.0000\)"),
         ("l,haze,cloud\n0,1,1\n1,0.3,2.1\n2,,1.25\n3,,-0.07", r"1 \(haze\), 2 \(cloud\)"),
+        ("l,0.5,2\n0,1,1\n1,0.3,2.1\n2,0,1.25\n3,0,-0.07", r"1 \(0.5\), 2 \(2\)"),
         ("1 1\n0.3 2.1\n0.5 1.25\n0 -0.07", "1, 2"),
         ("1 0.3\n1 2.1 1.25 -0.07", r"1 \(line 1\), 2 \(line 2\)"),
     ],
@@ -165,3 +170,17 @@ def test_a_damaged_file_is_refused_with_its_name_and_the_cause(read, text, cause
 def test_published_files_are_read_without_a_flag(shared, name, index, count, p_1):
     moments = read_moments(shared / "reference" / name, index=index).phase.parameters
     assert (len(moments), moments[1]) == (count, p_1)
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from([SHDOM, POLRADTRAN, "l,a,b\n0,1,1\n1,2,0.5", "1\n2,1\n0,5", "l,0,1,2\nbeta,1,2,0.5"]),
+    st.floats(0, 1),
+    st.integers(0, 30),
+    st.text(',;" \t\n#{0l', max_size=2),
+)
+def test_damage_anywhere_raises_no_error_but_ours(text, where, lost, typed):
+    cut = int(where * len(text))
+    with suppress(InputError):
+        found = find_series((text[:cut] + typed + text[cut + lost :]).split("\n"))
+        assert all(series.values for series in found)

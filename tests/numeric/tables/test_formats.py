@@ -141,3 +141,12 @@ def test_latex_compiles_and_fits_its_page_whatever_the_title(tmp_path):
     run = subprocess.run(["pdflatex", "-interaction=nonstopmode", "t.tex"], cwd=tmp_path, capture_output=True)
     assert run.returncode == 0
     assert b"Overfull" not in run.stdout
+
+
+def test_a_readers_own_column_is_ignored_unless_it_looks_checked(tmp_path):
+    make_table(SPEC, path := tmp_path / "t.csv")
+    edit(path, lambda text: text.replace(",solver\n", ",solver,mine\n").replace(",ball\n", ",ball,0.46\n"))
+    assert check_table(path)
+    edit(path, lambda text: text.replace(",mine\n", ",flux_up\n"))
+    with pytest.raises(InputError, match="column flux_up that its problem does not call for"):
+        check_table(path)

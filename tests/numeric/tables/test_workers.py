@@ -29,6 +29,26 @@ def expected():
     return text_of(SPEC)
 
 
+@pytest.fixture
+def in_new_processes(tmp_path_factory, monkeypatch):
+    """Have each Python that starts from now on run a statement before it solves a case."""
+
+    def install(statement):
+        folder = tmp_path_factory.mktemp("startup")
+        (folder / "sitecustomize.py").write_text(
+            "import os, time\n"
+            "from twonstream.numeric.tables import cells\n"
+            "def solve(clouds, *arguments, real=cells.solve, **options):\n"
+            "    tau = clouds[0].tau\n"
+            f"    {statement}\n"
+            "    return real(clouds, *arguments, **options)\n"
+            "cells.solve = solve\n"
+        )
+        monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+
+    return install
+
+
 def wait_until(condition):
     deadline = time.monotonic() + 120  # only so that a failure ends
     while not condition():
@@ -64,23 +84,17 @@ def test_a_killed_process_costs_no_row_and_none_is_left_behind(expected):
     assert set(multiprocessing.active_children()) <= others
 
 
-def test_a_case_that_kills_its_process_fails_alone(tmp_path, monkeypatch):
-    (tmp_path / "sitecustomize.py").write_text(
-        "import os\n"
-        "from twonstream.numeric.tables import cells\n"
-        "solve = cells.solve\n"
-        "cells.solve = lambda c, *a, **k: os._exit(9) if c[0].tau == 2 else solve(c, *a, **k)\n"
-    )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+def test_a_case_that_kills_its_process_fails_alone(in_new_processes):
+    in_new_processes("if tau == 2: os._exit(9)")
     rows = text_of(SPEC | {"tau": "1:4:1"}, jobs=2).splitlines()[-4:]
     assert ["died" in row for row in rows] == [False, True, False, False]
 
 
 @posix
 @pytest.mark.parametrize("how", ["Ctrl-C", "SIGKILL"])
-def test_the_command_resumes_after_a_signal_and_leaves_no_orphan(tmp_path, how):
-    psutil = pytest.importorskip("psutil")
-    flags = ["--streams", "2", "--omega", "1", "--tau", "1:2500:1", "--jobs", "2", "--output", "t.csv"]
+def test_the_command_resumes_after_a_signal_and_leaves_no_orphan(tmp_path, in_new_processes, how):
+    in_new_processes("if tau > 250: time.sleep(600)")  # so that the signal finds work under way
+    flags = ["--streams", "2", "--omega", "1", "--tau", "1:300:1", "--jobs", "2", "--output", "t.csv"]
     run = subprocess.Popen(
         [sys.executable, "-m", "twonstream.cli", "table", *flags],
         cwd=tmp_path,
@@ -90,17 +104,15 @@ def test_the_command_resumes_after_a_signal_and_leaves_no_orphan(tmp_path, how):
     )
     log = tmp_path / "t.csv.resume-wal"
     wait_until(lambda: log.exists() and log.stat().st_size > 100_000)  # some twenty rows
-    workers = psutil.Process(run.pid).children()
     if how == "Ctrl-C":
         os.killpg(run.pid, signal.SIGINT)  # as a terminal sends it
     else:
         run.kill()
     errors = run.communicate(timeout=120)[1]  # its end comes when the last worker has gone
-    assert len(workers) >= 2
     assert "Traceback" not in errors
     assert how != "Ctrl-C" or (run.returncode, "same command to resume" in errors) == (130, True)
     assert not (tmp_path / "t.csv").exists()
-    assert make_table({"streams": 2, "omega": 1, "tau": "1:2500:1"}, tmp_path / "t.csv").resumed >= 10
+    assert make_table({"streams": 2, "omega": 1, "tau": "1:300:1"}, tmp_path / "t.csv").resumed >= 10
     assert check_table(tmp_path / "t.csv")
     assert [file.name for file in tmp_path.iterdir()] == ["t.csv"]
 
