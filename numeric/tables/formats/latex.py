@@ -52,6 +52,7 @@ def write(sheet: Sheet) -> Iterator[str]:
                 rf"\texttt{{{_breakable(text)}}}" if key == "command" else _escaped(text)
             )
     yield from [r"\end{description}", r"\begin{verbatim}", *toml_lines(sheet.problem), r"\end{verbatim}"]
+    yield r"\renewcommand{\arraystretch}{1.3}"  # or exponents touch the rule above them
     yield rf"\begin{{longtable}}{{{'l' * len(sheet.header)}}}"
     yield from [r"\hline", line(sheet.header), r"\hline", r"\endhead", r"\hline", r"\endfoot"]
     yield from map(line, sheet.rows)
