@@ -19,6 +19,7 @@ from .spec import Parameters, Spec
 FAILED, UNSETTLED = "failed", "unsettled"
 
 _INSIDE = 10  # the light inside has no budget of its own, and is allowed this many of those of R, T and A
+_PER_LAYER = 1e-15  # each adding rounds: T through 10,000 layers was off by a tenth of this for each
 _BUDGETS_PER_UNIT = 40  # the last digit shown is worth at least this many budgets
 
 
@@ -123,4 +124,5 @@ def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:
 
 
 def _budget(owner: Result | Field, value: float) -> float:
-    return budget(int(owner.problem.streams), owner.problem.quadrature, value)
+    problem = owner.problem
+    return budget(int(problem.streams), problem.quadrature, value) + _PER_LAYER * (len(problem.clouds) - 1)
