@@ -63,7 +63,7 @@ def sensitivity(column: Column, slack: float) -> Values:
 
 def correct_digits(error: float, value: float) -> float:
     """From 0 to the 16 of float64."""
-    return -math.log10(min(1.0, max(ROUNDOFF, error / abs(value))))
+    return abs(math.log10(min(1.0, max(ROUNDOFF, error / abs(value)))))
 
 
 def _neighbours(column: Column, slack: float) -> Iterator[tuple[float, list[Column]]]:

@@ -9,6 +9,8 @@ import numpy as np
 from .case import Case, Column, Solver
 
 _LONGEST = 300  # characters of a solver's message that are kept
+# Warnings that say nothing about the answer.
+_HOUSEKEEPING = (DeprecationWarning, FutureWarning, ImportWarning, PendingDeprecationWarning, ResourceWarning)
 
 
 class Outcome(NamedTuple):
@@ -23,7 +25,6 @@ class Outcome(NamedTuple):
 def call(solver: Solver, case: Case | Column) -> Outcome:
     """Run the solver, whatever it raises or returns."""
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
         try:
             answer = solver(case)
         except NotImplementedError:
@@ -34,8 +35,7 @@ def call(solver: Solver, case: Case | Column) -> Outcome:
         values = _numbers(answer)
     except (TypeError, ValueError, OverflowError):
         return Outcome("bad-return", message=one_line(f"returned {reprlib.repr(answer)}"))
-    # A deprecation says nothing about the answer.
-    said = [w.message for w in caught if not issubclass(w.category, DeprecationWarning | ResourceWarning)]
+    said = [w.message for w in caught if not issubclass(w.category, _HOUSEKEEPING)]
     return Outcome("answered", values, describe(said[0]) if said else "")
 
 

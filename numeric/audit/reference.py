@@ -6,14 +6,15 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from ..ball import certified_energies
+from ..ball import BallSolution, certified_energies
 from ..cloud import Cloud, Surface
 from ..dispatch import solve
 from ..errors import PrecisionWarning
 from ..light import Light
 from ..phase import Phase
-from ..problem import pose
+from ..problem import Problem, pose
 from ..result import Result
+from ..solution import Query
 from .case import Column
 
 Values = tuple[float, ...]
@@ -34,19 +35,25 @@ def estimate(column: Column) -> Values:
 
 
 def directions(column: Column) -> tuple[list[float], list[float]]:
-    """The positive cosines of the streams, and the positive penetration lengths of a single layer."""
-    result, pairs = _solve(column), column.streams // 2
-    return result.cosines[pairs:].tolist(), result.penetration_lengths[pairs:].tolist()
+    """The positive cosines and penetration lengths of one layer. Certified, so the same on any machine."""
+    solution, pairs = BallSolution(_pose(column), _DIGITS, None), column.streams // 2
+    cosines, lengths = (
+        solution.read(Query(name)).value[pairs:] for name in ("cosines", "penetration_lengths")
+    )
+    return list(map(float, cosines)), list(map(float, lengths))
 
 
 @lru_cache(maxsize=4096)
 def _certified(medium: Column, lights: tuple[float | None, ...]) -> list[Truth]:
     if medium.planck is None:
-        problem = pose(_clouds(medium), Light.diffuse(), medium.streams, medium.quadrature, _surface(medium))
-        answers = list(certified_energies(problem, [_light(mu0) for mu0 in lights], _DIGITS))
+        answers = list(certified_energies(_pose(medium), [_light(mu0) for mu0 in lights], _DIGITS))
     else:
         answers = [_answer(medium, _solve(medium, digits=_DIGITS, certify=True))]
     return [tuple(float(value) if value else None for value in answer) for answer in answers]
+
+
+def _pose(column: Column) -> Problem:
+    return pose(_clouds(column), Light.diffuse(), column.streams, column.quadrature, _surface(column))
 
 
 def _solve(column: Column, **options: Any) -> Result:

@@ -36,7 +36,7 @@ class Target(NamedTuple):
 def identify(solver: str | Solver, quadrature: str, columns: bool) -> Target:
     """Check all that can be checked without running the user's code."""
     if callable(solver):
-        return Target(getattr(solver, "__name__", type(solver).__name__), None, columns)
+        return Target(getattr(solver, "__name__", type(solver).__name__), _source(solver), columns)
     if not isinstance(solver, str):
         raise InputError(f"the solver must be a function or its name, not {quote(solver)}")
     if solver.lower() not in _ADAPTERS:
@@ -64,6 +64,14 @@ def load_solver(name: str) -> Solver:
     if not callable(function):
         raise InputError(f"{name} is not a function")
     return function
+
+
+def _source(function: Solver) -> str | None:
+    """Where a function can be loaded from. Not a script, since loading would run its audit again."""
+    module, name = sys.modules.get(getattr(function, "__module__", "")), getattr(function, "__name__", "")
+    file = getattr(module, "__file__", None) or ""
+    found = _is_file(file) and getattr(module, name, None) is function and function.__module__ != "__main__"
+    return f"{Path(file).resolve()}:{name}" if found else None
 
 
 def _is_file(place: str) -> bool:

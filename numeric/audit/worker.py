@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import tempfile
+import warnings
 from contextlib import suppress
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -71,8 +72,8 @@ class Worker:
             self._stop()
             return Outcome("crash", message=": ".join([ending, *self._printed()[-1:]]))
         # Compiled solvers print their warnings.
-        warnings = [line for line in self._printed() if "warning" in line.lower()]
-        return outcome._replace(message=warnings[0]) if warnings and not outcome.message else outcome
+        printed = next((line for line in self._printed() if "warning" in line.lower()), "")
+        return outcome._replace(message=outcome.message or printed)
 
     def _printed(self) -> list[str]:
         """The last lines that the solver has printed since this was last asked."""
@@ -111,6 +112,7 @@ def _serve(solver: str | Solver, pipe: Any, near_end: Any, log: Path) -> None:
     """The worker's side: report that the solver has loaded, then answer until the pipe closes."""
     near_end.close()
     _detach(log)
+    warnings.resetwarnings()  # the caller's filters; those that the solver sets are part of it
     try:
         function = load_solver(solver) if isinstance(solver, str) else solver
     except BaseException as error:

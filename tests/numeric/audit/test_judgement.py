@@ -196,7 +196,7 @@ def test_a_cases_number_finds_it_again(streams, quadrature):
 
 def test_the_suite_meets_the_known_resonance():
     beams = [probe.column.mu0 for probe in select(16, "double-gauss", False) if probe.aim == "resonance"]
-    assert min(abs(mu0 - 0.5341436281915563) for mu0 in beams) < 1e-14
+    assert min(abs(mu0 - 0.5341436281915563) for mu0 in beams) < 2e-15  # that figure is from float64
 
 
 @pytest.mark.parametrize("quadrature", ["gauss", "double-gauss"])

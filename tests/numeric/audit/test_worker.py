@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 import time
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -105,6 +106,12 @@ def test_a_printed_warning_counts_as_one():
     assert (
         once(lambda case: (os.write(2, b"*** WARNING: singular\n"), 1.0)).message == "*** WARNING: singular"
     )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_warning_counts_each_time_whatever_the_callers_filters():
+    with worker.Worker(lambda case: (warnings.warn("beware", stacklevel=1) or 0, 1)) as process:
+        assert [process.run(CASE, 60).message for _ in range(2)] == ["UserWarning: beware"] * 2
 
 
 def test_a_solver_may_print_and_spoil_its_case(capfd):
