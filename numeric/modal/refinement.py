@@ -1,7 +1,7 @@
 """Linear systems in fixed point, by iterative refinement: n² operations on long numbers for each column."""
 
 import numpy as np
-from flint import fmpz, fmpz_mat
+from flint import fmpq_mat, fmpz, fmpz_mat
 
 from ..errors import PrecisionError
 from .arithmetic import Array, each, entries
@@ -48,7 +48,7 @@ class Inverse:
 
     def _eliminate(self, right: fmpz_mat) -> Array:
         """Slow and exact, for bases that float64 cannot tell apart. That takes several p_l very near 1."""
-        numerators, denominator = self._matrix.solve(right).numer_denom()
+        numerators, denominator = fmpq_mat(self._matrix).solve(fmpq_mat(right)).numer_denom()
         solution: Array = entries(numerators) // denominator
         return solution
 
