@@ -8,7 +8,7 @@ from .arithmetic import Ball, Matrix, arb, arb_mat, ball, decay, row
 from .layers import surface_intensity
 from .medium import Medium
 from .slab import BOTTOM, TOP, Lit
-from .symmetry import is_isotropic, is_midplane, is_sealed_below, is_untouched
+from .symmetry import is_isotropic, is_sealed_below, lacks_even_moments, lacks_odd_moments
 
 
 class Faces(NamedTuple):
@@ -49,8 +49,7 @@ class BallField:
 
     @property
     def flux_net(self) -> Ball:
-        problem, point = self._problem, self._point
-        if is_isotropic(problem) or is_midplane(problem, point) or is_sealed_below(problem, point):
+        if lacks_odd_moments(self._problem, self._point) or is_sealed_below(self._problem, self._point):
             return arb()
         return self.flux_up - self.flux_down
 
@@ -59,10 +58,9 @@ class BallField:
         directions = self._directions
         table = arb_mat(directions.legendre(2 * directions.n))
         even, odd = ((row(self._density(sign)) * table).entries() for sign in (1, -1))
-        isotropic = is_isotropic(self._problem)
-        if isotropic or is_untouched(self._problem, self._point):
+        if lacks_even_moments(self._problem, self._point):
             even[1:] = [arb()] * len(even[1:])
-        if isotropic or is_midplane(self._problem, self._point):
+        if lacks_odd_moments(self._problem, self._point):
             odd = [arb()] * len(odd)
         odd[1] = self.flux_net / (4 * arb.pi())  # (38)
         return [odd[l] if l % 2 else even[l] for l in range(len(even))]

@@ -48,7 +48,7 @@ class Medium:
         self.norm = Fraction(2) ** max(norms[j] for j in kept)  # bounds the column sums of |slow|
 
     def source(self, mu: Fraction) -> tuple[list[Ball], list[Ball]]:
-        """The source function along a ray, per unit of each component that travels with it, and against it."""
+        """The source function of a ray, per unit of each component that travels with it, and against it."""
         directions = self.directions
         (along,), (against,) = self._scattered([legendre(ball(mu), len(self._beta))], [1 / (2 * arb.pi())])
         thermal = [self.coalbedo, 0] if directions.emits else []
@@ -110,9 +110,10 @@ class Medium:
         return a, b
 
     def _conserve(self, along: Rows, against: Rows, omega: Ball) -> None:
-        """Stop the leak of a graded rule, which does not integrate p exactly. A thick cloud multiplies it by τ².
+        """Stop the leak of a graded rule, which does not integrate p exactly. It would grow as τ².
 
-        What a stream's scattered light lacks goes straight ahead, which keeps reciprocity. A beam's is shared.
+        What a stream's scattered light lacks goes straight ahead, which keeps reciprocity. What a beam's
+        lacks is shared out.
         """
         n, both = self.directions.n, along + against
         for j, mu in enumerate(self.directions.cosines):

@@ -18,8 +18,9 @@ from .arithmetic import Ball, exponent
 from .directions import Rule
 
 _GUARD_BITS = 20  # past the digits, so that few balls straddle a rounding boundary
-_FADING = 4  # no light that has been scattered is taken to fade faster than exp(−4τ), at the least
-MAX_FADING_BITS = 6000  # how far a difference is followed down for that: through τ = 1000
+_FADING = 4  # the slowest part of scattered light is taken to fade no faster than exp(−4τ)
+_MOST_FADING_BITS = 6000  # how far a difference is followed down for that: through τ = 1000
+_HOPELESS_TAU = 20_000  # so far inside a layer those bits would be spent in vain
 
 
 def starting_bits(problem: Problem, rule: Rule, digits: int) -> int:
@@ -57,7 +58,7 @@ class Goal:
         if not x.is_finite():
             return bits
         if x.contains(0):
-            if self._fading_bits > MAX_FADING_BITS:
+            if self._fading_bits > _MOST_FADING_BITS:
                 return bits
             excess = exponent(x) + self._tie + self._input_bits + self._fading_bits
             return min(excess + _GUARD_BITS, bits) if excess > 0 else 0
@@ -70,7 +71,10 @@ class Goal:
 
     def most_bits(self, start: int) -> int:
         """The working precision past which the search is given up."""
-        return 8 * start + 2 * self._input_bits + min(self._fading_bits, MAX_FADING_BITS) + 1024
+        point = self._problem.locate(*self._query.level) if self._query.level else None
+        hopeless = point and min(point.above, point.below) > _HOPELESS_TAU
+        fading = 0 if hopeless else min(self._fading_bits, _MOST_FADING_BITS)
+        return 8 * start + 1024 + 2 * self._input_bits + fading
 
     @cached_property
     def _input_bits(self) -> int:

@@ -95,7 +95,7 @@ def add(top: Slab, bottom: Slab) -> Slab:
 
 
 def stack(slabs: Sequence[Slab]) -> Slab:
-    """Slabs added as a balanced tree. Each adding may widen the balls by a factor: this compounds log₂ of them."""
+    """Slabs added as a balanced tree, since each adding in a chain may widen the balls by a factor."""
     half = len(slabs) // 2
     return add(stack(slabs[:half]), stack(slabs[half:])) if half else slabs[0]
 

@@ -13,7 +13,7 @@ from ..solution import Progress, Query, Reading
 from .arithmetic import Ball, arb, working_precision
 from .column import Column
 from .directions import Grading, Rule
-from .precision import Goal, starting_bits, to_mpf, rounded_up
+from .precision import Goal, rounded_up, starting_bits, to_mpf
 
 
 class BallSolution:

@@ -13,7 +13,7 @@ from ..problem import Layer, Point, Problem
 def is_isotropic(problem: Problem) -> bool:
     """Whether the boundaries and all that emits have one intensity, which then fills the column (120)."""
     sources, surface = problem.light.sources, problem.surface
-    if any(source.kind in ("beam", "stream") for source in sources):
+    if _has_rays(problem):
         return False
     top = _total(source for source in sources if source.side == "top")
     bottom = _total([_glow(surface.planck), *(source for source in sources if source.side == "bottom")])
@@ -21,15 +21,26 @@ def is_isotropic(problem: Problem) -> bool:
     return (surface.albedo == 1 or bottom == top) and all(_total([_glow(planck)]) == top for planck in glows)
 
 
-def is_midplane(problem: Problem, point: Point) -> bool:
-    """Whether the problem is its own mirror image about the point. The odd moments then vanish there."""
-    if point.depth != point.height or problem.surface.albedo:
-        return False
-    layers = [layer for layer in problem.layers if layer.tau]
+def lacks_odd_moments(problem: Problem, point: Point) -> bool:
+    """Whether I(μ) = I(−μ): in an enclosure, or where the problem is its own mirror image."""
+    if not _is_centre(problem, point):
+        return is_isotropic(problem)
     sources = [*problem.light.sources, _glow(problem.surface.planck)]
     top = [source for source in sources if source.from_top(problem.pairs)]
     bottom = [_mirrored(source, problem.pairs) for source in sources if not source.from_top(problem.pairs)]
-    return _total(top) == _total(bottom) and layers == [_flipped(layer) for layer in reversed(layers)]
+    return _total(top) == _total(bottom)
+
+
+def lacks_even_moments(problem: Problem, point: Point) -> bool:
+    """Whether I(μ) + I(−μ) is the same for all μ, so that I_2, I_4, … vanish."""
+    if _has_rays(problem):
+        return False
+    conservative = not any(layer.tau and layer.coalbedo for layer in problem.layers)
+    return (
+        is_isotropic(problem)
+        or _is_untouched(problem, point)
+        or (conservative and _is_centre(problem, point))
+    )
 
 
 def is_sealed_below(problem: Problem, point: Point) -> bool:
@@ -38,11 +49,21 @@ def is_sealed_below(problem: Problem, point: Point) -> bool:
     return problem.surface.albedo == 1 and not any(layer.tau and layer.coalbedo for layer in layers)
 
 
-def is_untouched(problem: Problem, point: Point) -> bool:
-    """Whether the light in each hemisphere is isotropic, as it came in. The even moments past I_0 then vanish."""
-    sources, surface = problem.light.sources, problem.surface
-    if any(source.kind in ("beam", "stream") for source in sources):
+def _has_rays(problem: Problem) -> bool:
+    return any(source.kind in ("beam", "stream") for source in problem.light.sources)
+
+
+def _is_centre(problem: Problem, point: Point) -> bool:
+    """Whether the column, apart from its light, is its own mirror image about the point."""
+    if point.depth != point.height or problem.surface.albedo:
         return False
+    layers = [layer for layer in problem.layers if layer.tau]
+    return layers == [_flipped(layer) for layer in reversed(layers)]
+
+
+def _is_untouched(problem: Problem, point: Point) -> bool:
+    """Whether all light at the point is as it came in."""
+    sources, surface = problem.light.sources, problem.surface
     if not point.depth and not point.height:
         return True
     if any(layer.tau and (layer.omega or any(layer.planck)) for layer in problem.layers):

@@ -19,7 +19,7 @@ def halvings(medium: Medium, tau: Fraction) -> int:
 
 
 class Thin:
-    """The light in it is exp(Kt) times a state without steep beams, plus those beams' particular solutions."""
+    """Its light is exp(Kt) times a state without steep beams, plus those beams' particular solutions."""
 
     def __init__(self, medium: Medium, tau: Fraction) -> None:
         self.medium, self.tau = medium, tau
@@ -91,7 +91,7 @@ class Thin:
 
 
 def _exponential_moments(x: Fraction, count: int) -> list[Ball]:
-    """c_k = ∫₀¹ uᵏ exp(−xu) du / k! up to k = count. Run downward, their recurrence has only positive terms."""
+    """c_k = ∫₀¹ uᵏ exp(−xu) du / k! up to k = count. Run downward, their recurrence cannot cancel."""
     moments = [ball(x).gamma_lower(count + 1, regularized=2)]
     factor, term = ball(x), decay(x) / arb.fac_ui(count)
     for k in range(count, 0, -1):

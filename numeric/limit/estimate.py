@@ -18,6 +18,7 @@ from ..solution import Query, Reading
 
 HISTORY = 4  # the members that an estimate uses
 _SLOWEST = 0.95  # the ratio of steps that is assumed of a sequence that is not seen to converge
+_ADRIFT_BITS = 20
 _ROUGH = MPContext()  # 53 bits, with no bound on the exponent
 
 
@@ -28,8 +29,9 @@ class Hazards(NamedTuple):
     relative: Any  # and this relative error may not have shown in them at all
 
 
-def estimate(values: Sequence[Any], hazards: Hazards) -> Reading:
-    """The last of some numbers, or of some arrays, with its error."""
+def estimate(values: Sequence[Any], hazards: Hazards, digits: int) -> Reading:
+    """The last of some numbers or arrays, which were computed to so many digits, with its error."""
+    hazards = hazards._replace(relative=hazards.relative + _ROUGH.mpf(10) ** -digits)
     last = values[-1]
     if not isinstance(last, np.ndarray):
         return Reading(last, _error(values, hazards))
@@ -46,6 +48,16 @@ def settled_digits(reading: Reading) -> int:
     return min((int(_ROUGH.log10(max(ratio, 10))) - 1 for ratio in ratios), default=sys.maxsize)
 
 
+def is_adrift(values: Sequence[Any]) -> bool:
+    """Whether the last two steps each moved the order of magnitude, as in exp(−kτ) when τ is huge.
+
+    The nodes that remain could not fix k well enough for a single digit.
+    """
+    if isinstance(values[-1], np.ndarray) or not all(values[-3:]):
+        return False
+    return all(abs(_ROUGH.mag(a) - _ROUGH.mag(b)) > _ADRIFT_BITS for a, b in pairwise(values[-3:]))
+
+
 def hazards(problem: Problem, query: Query, previous: int, n: int, grading: Grading) -> Hazards:
     """Those of the step from `previous` to n nodes."""
     # The light varies on every scale of μ down to a thin layer's τ or a grazing μ. While the nodes end above
@@ -60,12 +72,12 @@ def hazards(problem: Problem, query: Query, previous: int, n: int, grading: Grad
 
 
 def _error(values: Sequence[Any], hazards: Hazards) -> Any:
-    """Twice the geometric sum of the last step and all that would follow it. That step is counted, for caution."""
+    """Twice the geometric sum of all steps that would follow and, for caution, of the last one."""
     first, second, last = (abs(_ROUGH.fsub(a, b)) if a != b else _ROUGH.zero for a, b in pairwise(values))
     earlier, later = (min(b / a, _SLOWEST) if a else _SLOWEST for a, b in ((first, second), (second, last)))
     step = max(last, second * earlier)  # two members may agree by chance
     error = 2 * step / (1 - max(earlier, later)) * hazards.factor
-    if hazards.relative and _ROUGH.isfinite(values[-1]):
+    if _ROUGH.isfinite(values[-1]):
         error += hazards.relative * abs(_ROUGH.convert(values[-1]))
     return mpmath.mp.make_mpf(error._mpf_)
 

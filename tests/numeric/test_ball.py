@@ -330,6 +330,14 @@ def test_the_middle_of_a_symmetric_column_has_no_odd_moments():
     assert [bool(x) for x in field.moments] == [True, False] * 3
 
 
+def test_the_middle_of_a_conservative_cloud_in_diffuse_light_has_no_even_moments():
+    field = certify(Cloud(2, omega=1, phase=HG), Light.diffuse()).at(depth=1)
+    assert field.error("moments")[2] == 0
+    assert [bool(x) for x in field.moments] == [True, True] + [False, True] * 2
+    sums = [exactly(down) + up for down, up in zip(field.intensities[::-1], field.intensities, strict=True)]
+    assert_same(sums, [1 / mp.pi] * 6)
+
+
 def test_a_zero_whose_symmetry_is_hidden_comes_with_its_radius():
     light = Light.beam("0.3") + Light.beam("0.3", side="bottom")
     field = certify([Cloud(1, omega="0.5"), Cloud(3, omega="0.5")], light).at(depth=2)
@@ -339,7 +347,7 @@ def test_a_zero_whose_symmetry_is_hidden_comes_with_its_radius():
 
 def test_a_tiny_absorption_is_not_shown_as_zero():
     result = certify(Cloud(10, coalbedo="1e-1000"), Light.diffuse(), 2, surface=Surface(1))
-    # The light is isotropic but for 1e-1000, with I_0 = 1/π. The 6 units of τ below the level absorb 4π(1−ω̃)I_0.
+    # The light is isotropic but for 1e-1000, with I_0 = 1/π. Each unit of τ below absorbs 4π(1−ω̃)I_0.
     assert_same(result.at(depth=4).flux_net, -24 * mp.mpf("1e-1000"))
 
 
