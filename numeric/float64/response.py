@@ -15,9 +15,10 @@ def response(layers: Layers, planck_top: Array, planck_bottom: Array) -> Slab:
     shape = (*layers.onward.shape[:-2], d.size)
     face = Face(np.zeros((*shape, d.size)), np.zeros((*shape, d.size)), np.zeros(shape))
     for matrix, rows in (face.reflect, layers.reflected), (face.transmit, layers.onward):
-        # A row is accurate however grazing its stream, so each entry is taken from the more grazing one.
+        # Each entry stands in two rows. A row's error goes with its size, so the smaller row gives it.
         square = rows[..., :n, :]
-        matrix[..., :n, :n] = np.where(np.tri(n, dtype=bool), square.mT, square)
+        size = abs(square) @ np.ones((n, 1))
+        matrix[..., :n, :n] = np.where(size <= size.mT, square, square.mT)
         matrix[..., :n, d.beams] = rows[..., d.beams, :].mT
         matrix[..., d.views, :n] = rows[..., d.views, :]
     if 0 < d.beam_count < len(d.mu):

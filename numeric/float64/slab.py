@@ -79,9 +79,25 @@ def between(directions: Directions, behind: Face, ahead: Face, arriving: Array) 
     return total
 
 
-def add(directions: Directions, upper: Slab, lower: Slab) -> Slab:
-    """One slab laid on another."""
-    return Slab(_enter(directions, upper, lower.top), _enter(directions, lower.flipped(), upper.bottom))
+def add(directions: Directions, upper: Slab, lower: Slab, balance: bool) -> Slab:
+    """One slab laid on another. With `balance`, the roundings of many thin layers do not add up."""
+    slab = Slab(_enter(directions, upper, lower.top), _enter(directions, lower.flipped(), upper.bottom))
+    for face in slab if balance else ():
+        _balance(directions, face)
+    return slab
+
+
+def _balance(directions: Directions, face: Face) -> None:
+    """Where most light passes straight on, take that part from all the rest, which is known more exactly.
+
+    A number near 1 carries a rounding that is large beside its distance from 1, and a product of L such
+    numbers carries L of them. In exact arithmetic this changes nothing.
+    """
+    lit, flux = np.arange(directions.beams.stop), directions.flux
+    straight = face.transmit[..., lit, lit]
+    face.transmit[..., lit, lit] = 0
+    rest = (flux @ face.reflect + face.loss(flux))[..., lit] / flux[lit]
+    face.transmit[..., lit, lit] = np.where(abs(straight - 1) < 0.5, 1 - rest, straight)
 
 
 def _enter(directions: Directions, first: Slab, second: Face) -> Face:
@@ -98,12 +114,12 @@ def _enter(directions: Directions, first: Slab, second: Face) -> Face:
 class Pile:
     """Slabs, top first, added in pairs and pairs of pairs, so that rounding errors grow slowly."""
 
-    def __init__(self, directions: Directions, slabs: Slab) -> None:
+    def __init__(self, join: Callable[[Slab, Slab], Slab], slabs: Slab) -> None:
         self.count = len(slabs.top.absorb)
         self._levels = [slabs]
         for level in range(1, self.count.bit_length()):
             end, last = 2 * (self.count >> level), self._levels[-1]
-            self._levels.append(add(directions, last.part(slice(0, end, 2)), last.part(slice(1, end, 2))))
+            self._levels.append(join(last.part(slice(0, end, 2)), last.part(slice(1, end, 2))))
 
     def span(self, start: int, stop: int) -> Iterator[Slab]:
         """A few slabs that together make up those from `start` to before `stop`."""

@@ -21,6 +21,7 @@ from .streams import Array, streams
 
 _LEAST_COSINE = Fraction(1, 10**30)  # powers of τ/μ stay far from overflow
 _LEAST_EFFICIENCY = 1e-4  # a computed η is known to a few 1e-16, which is 1e-12 of this
+_LEAST_LOSS = 9e-4  # 1 − p_l; the most forward phase function of 2048 streams has 1/1025
 _DIGITS = 17  # enough to round to float64
 
 
@@ -83,20 +84,21 @@ class Float64Solution:
         return BallSolution(self.problem, _DIGITS, None)
 
     def _find_peaked(self) -> Any:
-        """Where truncation leaves η indefinite, or nearly so: there modes oscillate. None if nowhere."""
-        if self._rule.full_range and not self.problem.delta_m:
-            return None  # η_l > 0 by (26), and is known exactly
+        """Where the phase function is too peaked for float64, or None if nowhere."""
         peaked: Any = False
         for layer in self.problem.layers:
             loss = least_loss(self._rule, layer.phase)
-            if loss < _LEAST_EFFICIENCY:
+            if self._rule.full_range and loss > 0:
+                # All that is scattered back is a part `loss` of the light, and would keep few digits.
+                peaked = peaked | (loss < _LEAST_LOSS and self.problem.streams <= MAX_BALL_STREAMS)
+            elif loss < _LEAST_EFFICIENCY:
+                # Truncation can leave η indefinite, and then the modes oscillate.
                 peaked = peaked | (layer.coalbedo + layer.omega * loss < _LEAST_EFFICIENCY)
         if peaked is False or not np.any(peaked):
             return None
         message = (
-            f"the phase function is too peaked for {self.problem.streams} streams: truncated, it "
-            "amplifies some light. The slower ball solver answers the problem as posed; more streams or "
-            "delta-M would avoid this"
+            f"the phase function is too peaked for float64 at {self.problem.streams} streams, so the slower "
+            "ball solver answers. Its truncation may not be physical: consider delta-M scaling"
         )
         warnings.warn(message, PrecisionWarning, stacklevel=5)
         return peaked

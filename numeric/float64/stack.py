@@ -15,6 +15,7 @@ from .slab import Pile, Slab, add, combine
 from .streams import Array
 
 _CHUNK_ENTRIES = 2**16  # matrix entries in one array: they stay in the processor's cache
+_FEW_LAYERS = 100  # their roundings add up to 1e-14 at most
 
 
 def chunk_size(pairs: int) -> int:
@@ -50,6 +51,7 @@ class Stack:
         self.directions, self.strata, self.count = directions, strata, len(strata.phases)
         batch = max(strata.tau.shape[1], strata.omega.shape[1])
         self._size = max(1, chunk_size(directions.pairs) // batch)
+        self._join = partial(add, directions, balance=self.count > _FEW_LAYERS)
         self._open: tuple[int, Pile] | None = None
 
     @cached_property
@@ -67,13 +69,18 @@ class Stack:
         return above, [*layers.span(inner + 1, layers.count), *chunks.span(chunk + 1, chunks.count)]
 
     def added(self, slabs: Iterable[Slab]) -> Slab:
-        """Some slabs, top first, as one."""
-        return reduce(partial(add, self.directions), slabs)
+        """Some slabs, top first, as one: added in pairs as they come, so that few are held at a time."""
+        held: list[Slab] = []
+        for count, slab in enumerate(slabs, 1):
+            held.append(slab)
+            for _ in range((count & -count).bit_length() - 1):
+                held[-2:] = [self._join(*held[-2:])]
+        return reduce(self._join, held)
 
     @cached_property
     def _chunks(self) -> Pile:
         slabs = map(self._chunk_slab, range(0, self.count, self._size))
-        return Pile(self.directions, combine(lambda *arrays: np.stack(arrays), *slabs))
+        return Pile(self._join, combine(lambda *arrays: np.stack(arrays), *slabs))
 
     def _chunk_slab(self, start: int) -> Slab:
         layers = self._layers(start)
@@ -83,5 +90,5 @@ class Stack:
         kept = self._open
         if kept is None or kept[0] != start:
             slabs = self.strata.part(slice(start, start + self._size)).slabs(self.directions)
-            kept = self._open = start, Pile(self.directions, slabs)
+            kept = self._open = start, Pile(self._join, slabs)
         return kept[1]

@@ -19,7 +19,6 @@ from .spec import Parameters, Spec
 FAILED, UNSETTLED = "failed", "unsettled"
 
 _INSIDE = 10  # the light inside has no budget of its own, and is allowed this many of those of R, T and A
-_PER_LAYER = 1e-15  # each adding rounds: T through 10,000 layers was off by a tenth of this for each
 _BUDGETS_PER_UNIT = 40  # the last digit shown is worth at least this many budgets
 
 
@@ -109,7 +108,7 @@ def _inside(field: Field, name: str, level: dict[str, Fraction], mu: str | None)
     if field.digits is not None:
         return [field.text(name, mu)]
     value = getattr(field, name) if mu is None else field.intensity(mu)
-    size = abs(value) + _cancelled(field, name, level)
+    size = abs(value) + (_cancelled(field, name, level) if value or mu is None else 0)
     return float_texts(value, _INSIDE * size * _budget(field, size))
 
 
@@ -120,9 +119,12 @@ def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:
     if name == "heating_rate":
         cloud = field.problem.clouds[field.problem.locate(*next(iter(level.items()))).layer]
         return float(4 * math.pi * cloud.coalbedo * abs(field.moments[0]))
+    if name == "intensity" and any(c.phase.kind in ("forward", "backward") for c in field.problem.clouds):
+        # These phase functions have zeros. Along one, the intensity is what rounding leaves of the brightest.
+        return float(1e-4 * max(*abs(field.intensities), field.moments[0]))
     return 0.0
 
 
 def _budget(owner: Result | Field, value: float) -> float:
     problem = owner.problem
-    return budget(int(problem.streams), problem.quadrature, value) + _PER_LAYER * (len(problem.clouds) - 1)
+    return budget(int(problem.streams), problem.quadrature, value)

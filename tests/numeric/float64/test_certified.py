@@ -88,6 +88,15 @@ def test_an_indefinite_phase_function_goes_to_the_ball_solver_with_a_warning():
     )
 
 
+def test_a_phase_function_that_hardly_scatters_back_goes_to_the_ball_solver():
+    cloud = Cloud(90, omega="0.26", phase=Phase.henyey_greenstein("0.999999"))
+    with pytest.warns(PrecisionWarning, match="too peaked"):
+        result = solve(cloud, Light.stream(1), streams=4)
+    truth = solve(cloud, Light.stream(1), streams=4, digits=17)
+    assert (result.solver, truth.solver) == ("ball", "mpmath")
+    assert_allclose(energies(result), np.array(energies(truth), float), budget(4, "gauss"))
+
+
 def test_a_beam_too_grazing_for_floats_has_the_limit_of_grazing_beams():
     """R changes by about μ₀ between them."""
     near, nearer = (solve(Cloud(1, omega=1), Light.beam(mu0), **DISORT) for mu0 in ("1e-25", "1e-400"))

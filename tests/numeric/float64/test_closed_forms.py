@@ -111,7 +111,7 @@ def test_ten_thousand_layers_add_up_to_their_whole():
     rule = {"streams": 4, "quadrature": "double-gauss"}
     whole = solve(Cloud(100, coalbedo="1e-22", phase=HG), Light.beam("0.5"), **rule)
     stack = solve([Cloud("0.01", coalbedo="1e-22", phase=HG)] * 10_000, Light.beam("0.5"), **rule)
-    assert_allclose(energies(stack), energies(whole), RTOL)
+    assert_allclose(energies(stack), energies(whole), RTOL / 10)  # so that the most layers allowed would pass
     for depth in ("0.005", "37.123", "72.81", 100):
         assert_allclose(stack.at(depth=depth).intensities, whole.at(depth=depth).intensities, RTOL)
 

@@ -186,3 +186,11 @@ def test_memory_does_not_grow_with_the_rows(tmp_path):
 
     few, many = min(peak(100), peak(100)), peak(1000)
     assert many - few < 900 * 50  # bytes: a row's text alone has 200
+
+
+def test_a_float64_table_shows_no_digit_of_an_intensity_that_is_only_rounding(cli):
+    """forward:8 scatters nothing through a right angle, so here the intensity is of the order of τ."""
+    flags = (
+        "--streams 16 --phase forward:8 --omega 1 --tau 1e-40 --light beam:1 --depth 0 --mu 0 --format json"
+    )
+    assert [row["intensity"] for row in cli("table", *flags.split()).json["rows"]] == ["unsettled"]
