@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns errors into one line and an exit status."""
 
+import io
 import sys
 import warnings
 from collections.abc import Sequence
@@ -80,5 +81,8 @@ def run(args: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
-    """The console script."""
+    """The console script. It writes UTF-8, even where a Windows pipe would have a code page."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     sys.exit(run())
