@@ -9,10 +9,10 @@ from sympy import Expr
 from ..symbolic import scalars
 from ..symbolic.relations import Relation
 from .checks import Check
-from .instances import Indices, Result, Trial, at_samples, exactly, free_indices, instances
+from .instances import Instances, Result, Trial, free_indices
 from .mutation import altered
-from .prover import Basis, Law, NoProofError, Proof, Prover
-from .sample import DIGITS
+from .prover import NoProofError, Proof, Prover
+from .sample import DIGITS, DRAWS
 from .scope import Scope, sizes_text
 from .verdicts import Finding, Verdict, refuted, undecided
 
@@ -31,135 +31,114 @@ class Formula(Check):
         return self.relation.latex()
 
     def run(self) -> Finding:
-        return _decided(self)
-
-    def _headed(self, finding: Finding) -> Finding:
+        found = _decided(self)
         heading = f"{self.relation}, for {self.scope}" if str(self.scope) else str(self.relation)
-        return replace(finding, steps=(heading, *finding.steps))
+        return replace(found, steps=(heading, *found.steps))
+
+    def decide(self) -> Finding:
+        return (self.scope.n_max is None and self._proved()) or self._searched()
 
     def mutants(self) -> Iterator[Check]:
         for link in self.relation.links():
-            yield from (
-                replace(self, relation=mutant) for mutant in altered(link, vanishing=self._vanishes(link))
-            )
+            zero = Relation((link.sides[1], 0 * link.sides[1]))
+            vanishing = all(size.quickly(zero).result is Result.AGREE for size in self._sizes(_CONFIRMED))
+            yield from (replace(self, relation=mutant) for mutant in altered(link, vanishing=vanishing))
 
-    def _vanishes(self, link: Relation) -> bool:
-        zero = Relation((link.sides[1], 0 * link.sides[1]))
-        return all(self._trial(zero, n).result is Result.AGREE for n in self._range(_CONFIRMED))
+    def prover(self) -> Prover:
+        facts = [scalars.n - self.scope.n_min, *self._conditions()]
+        for index in free_indices(self.relation):
+            first, last = scalars.RANGES[index]
+            facts += [index - first, last - index]
+        return Prover(facts, conservative=self.scope.conservative, before=self.scope.before)
 
     def _conditions(self) -> list[Expr]:
         """A bound on an index that this formula lacks belongs to another formula of the claim."""
         known = {scalars.n, *free_indices(self.relation)}
         return [fact for fact in self.scope.conditions() if fact.free_symbols <= known]
 
-    def _points(self, n: int) -> list[Indices]:
-        return instances(free_indices(self.relation), self._conditions(), n)
-
-    def _range(self, usual: int) -> list[int]:
-        last = self.scope.n_max or max(usual, self.scope.n_min + 1)
-        return [n for n in range(self.scope.n_min, last + 1) if self._points(n)]
-
-    def _trial(self, link: Relation, n: int) -> Trial:
-        """The quickest trial that applies."""
-        arguments = link, n, self._points(n), self.scope.conservative
-        trial = at_samples(*arguments)
-        return exactly(*arguments) if trial.result is Result.UNSUPPORTED else trial
-
-    def prover(self) -> Prover:
-        ranges = [(index, *scalars.RANGES[index]) for index in free_indices(self.relation)]
-        facts = [scalars.n - self.scope.n_min, *self._conditions()]
-        facts += [fact for index, first, last in ranges for fact in (index - first, last - index)]
-        return Prover(facts, conservative=self.scope.conservative, before=self.scope.before)
+    def _sizes(self, usual: int) -> Iterator[Instances]:
+        """For each n to be tried at which the formula says anything."""
+        for n in range(self.scope.n_min, (self.scope.n_max or max(usual, self.scope.n_min + 1)) + 1):
+            size = Instances(n, free_indices(self.relation), self._conditions(), self.scope.conservative)
+            if size.points:
+                yield size
 
     def _proved(self) -> Finding | None:
         confirmed = []
-        for n in self._range(_CONFIRMED):
-            results = {self._trial(link, n).result for link in self.relation.links()}
+        for size in self._sizes(_CONFIRMED):
+            results = {size.quickly(link).result for link in self.relation.links()}
             if results - {Result.AGREE, Result.UNSUPPORTED}:
                 return None
-            confirmed += [n] * (results == {Result.AGREE})
-        if not confirmed:
-            return None
+            if results == {Result.AGREE}:
+                confirmed.append(size.n)
         prover = self.prover()
         try:
-            lemmas = [(premise, prover.assume(premise)) for premise in self.scope.by]
+            lemmas = [prover.assume(premise) for premise in self.scope.by]
             proofs = [prover.prove(link) for link in self.relation.links()]
         except NoProofError:
             return None
-        laws = {law for proof in [*proofs, *(proof for _, proof in lemmas)] if proof for law in proof.laws}
-        steps = [
-            *(
-                f"Uses {premise}." if proof is None else f"Uses {premise}, proved {_how([proof])}."
-                for premise, proof in lemmas
-            ),
-            f"Proved for every n ≥ {self.scope.n_min}: {_how(proofs)}.",
-            *_assumed(laws),
-            f"Also evaluated on the matrices for {sizes_text(confirmed[0], confirmed[-1])}.",
-        ]
-        leans_on = frozenset(str(law.equation) for law in laws if law.equation)
-        return Finding(Verdict.PROVED, tuple(steps), leans_on=leans_on)
+        if not confirmed:
+            return None
+        steps = (
+            *(f"Lemma: {lemma}, {proof.method}." for lemma, proof in zip(self.scope.by, lemmas, strict=True)),
+            f"Proved for every n ≥ {self.scope.n_min} {_how(proofs)}; confirmed for {sizes_text(confirmed)}.",
+        )
+        return Finding(Verdict.PROVED, steps, laws=frozenset().union(*(p.laws for p in proofs + lemmas)))
 
     def _searched(self) -> Finding:
-        sizes = self._range(_SEARCHED)
-        if not sizes:
-            return undecided("No value of the indices meets the conditions: raise n_min.")
-        exact, doubts = [], []
-        for n in sizes:
-            results = set()
+        exact: dict[int, list[Trial]] = {}
+        sampled: dict[int, list[Trial]] = {}
+        for size in self._sizes(_SEARCHED):
             for link in self.relation.links():
-                arguments = link, n, self._points(n), self.scope.conservative
-                rough, fine = at_samples(*arguments), exactly(*arguments)
-                for trial in (fine, rough):
+                for trials, attempt in [(exact, size.exactly), (sampled, size.at_samples)]:
+                    trials.setdefault(size.n, []).append(trial := attempt(link))
                     if trial.result is Result.DIFFER:
-                        part = f"{link}. " if len(self.relation.sides) > 2 else ""
-                        return refuted(part + trial.detail)
-                best = rough if fine.result is Result.UNSUPPORTED else fine
-                doubts += [best] * (best.result is not Result.AGREE)
-                results.add(fine.result)
-            exact += [n] * (results == {Result.AGREE})
-        return self._unproved(sizes, exact, doubts)
+                        return refuted(f"{link}. {trial.detail}" if self.relation.sides[2:] else trial.detail)
+        if not exact:
+            return undecided("No value of the indices meets the conditions: raise n_min.")
+        return self._unrefuted(exact, sampled)
 
-    def _unproved(self, sizes: list[int], exact: list[int], doubts: list[Trial]) -> Finding:
-        """The verdict on a formula that was neither proved nor refuted."""
-        partial = self.scope.n_max is None  # A claim for every n states the range that it could try.
-        for doubt in doubts:
-            if doubt.result is Result.UNSETTLED or not (partial and exact):
-                return undecided(doubt.detail)
-        steps = ["No proof for every n was found."] * partial
-        if exact and (partial or exact == sizes):
-            steps.append(f"Holds exactly, with symbolic parameters, for {sizes_text(exact[0], exact[-1])}.")
-        verdict = Verdict.EXACT if len(steps) > partial else Verdict.NUMERIC
-        if exact != sizes and not doubts:
-            steps.append(
-                f"Holds to {DIGITS} decimals at sample parameters for {sizes_text(sizes[0], sizes[-1])}."
-            )
-        return Finding(verdict, tuple(steps))
-
-
-@lru_cache(maxsize=1024)
-def _decided(formula: Formula) -> Finding:
-    """Once in a process, however many proofs lean on it."""
-    return formula._headed((formula.scope.n_max is None and formula._proved()) or formula._searched())
+    def _unrefuted(self, exact: dict[int, list[Trial]], sampled: dict[int, list[Trial]]) -> Finding:
+        for trial in (trial for trials in exact.values() for trial in trials):
+            if trial.result is Result.UNSETTLED:
+                return undecided(trial.detail)
+        surely, roughly = _agreeing(exact), _agreeing(sampled)
+        holds = f"Holds exactly, with symbolic parameters, for {sizes_text(surely)}."
+        fits = f"Holds to {DIGITS} decimals at {DRAWS} sets of sample parameters for {sizes_text(roughly)}."
+        start = ["No proof for every n was found."] if self.scope.n_max is None else []
+        if surely == list(exact):
+            return Finding(Verdict.EXACT, (*start, holds))
+        if roughly != list(sampled):
+            unsure = (trial for trials in sampled.values() for trial in trials if trial.detail)
+            return undecided(next(unsure).detail)
+        # A claim for every n states the range that it could reach. One for a given range must fill it.
+        if surely and start:
+            return Finding(Verdict.EXACT, (*start, holds, fits))
+        return Finding(Verdict.NUMERIC, (*start, fits))
 
 
 class Tried(Formula):
     """A definition or a theorem's conclusion, which is only evaluated on the matrices."""
 
-    def run(self) -> Finding:
-        sizes = self._range(_CONFIRMED)
-        for trial in (self._trial(link, n) for n in sizes for link in self.relation.links()):
+    def decide(self) -> Finding:
+        sizes = list(self._sizes(_CONFIRMED))
+        for trial in (size.quickly(link) for size in sizes for link in self.relation.links()):
             if trial.result is not Result.AGREE:
-                return self._headed((refuted if trial.result is Result.DIFFER else undecided)(trial.detail))
-        return self._headed(Finding(Verdict.NUMERIC, (f"Holds for {sizes_text(sizes[0], sizes[-1])}.",)))
+                return (refuted if trial.result is Result.DIFFER else undecided)(trial.detail)
+        return Finding(Verdict.NUMERIC, (f"Holds for {sizes_text([size.n for size in sizes])}.",))
+
+
+@lru_cache(maxsize=1024)
+def _decided(formula: Formula) -> Finding:
+    """Once in a process, however many proofs lean on it."""
+    return formula.decide()
+
+
+def _agreeing(trials: dict[int, list[Trial]]) -> list[int]:
+    return [n for n, links in trials.items() if all(trial.result is Result.AGREE for trial in links)]
 
 
 def _how(proofs: Sequence[Proof]) -> str:
     methods = " and ".join(dict.fromkeys(proof.method for proof in proofs))
     cases = sum(proof.cases for proof in proofs)
     return methods + (f", in {cases} cases of the indices" if cases > len(proofs) else "")
-
-
-def _assumed(laws: set[Law]) -> Iterator[str]:
-    for basis in Basis:
-        if texts := [law.text for law in Law if law in laws and law.basis is basis]:
-            yield f"{basis}: {'; '.join(texts)}."

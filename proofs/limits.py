@@ -32,7 +32,7 @@ def vanishes_with_absorption(*quantities: Term) -> Iterator[Check]:
             yield close(measured(quantity, n, 1 - SMALL), 0, what, absolute=100 * SMALL)
 
 
-def tends_to(quantity: Term, limit: object) -> Check:
+def tends_to(quantity: Term, limit: Expr | int) -> Check:
     """The Gauss rule integrates a function with a kink with an error of the order of 1/n²."""
     what = f"{quantity} at n = {MANY_PAIRS}"
     return close(measured(quantity, MANY_PAIRS), limit, what, rel=Rational(1, MANY_PAIRS**2))

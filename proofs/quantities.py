@@ -31,7 +31,7 @@ from ..symbolic import (
     vector,
 )
 from ..symbolic.notation import directional, incoming_inverse
-from ..symbolic.terms import Term, named
+from ..symbolic.terms import Term, as_term, named
 
 c, dtau = sympy.symbols("c dtau", positive=True)
 half = Rational(1, 2)
@@ -111,7 +111,7 @@ def inside(incident: Term, height: object = tau) -> Term:
 
 def boundary_flux(intensity: Term) -> Term:
     """The flux vector of incoming or outgoing light (123), (124)."""
-    return 4 * pi * (mu_u - mu_d) * intensity
+    return as_term(4 * pi) * (mu_u - mu_d) * intensity
 
 
 any_flux = named(rf"|Z{IN}\}}", vector("Z"))

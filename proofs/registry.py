@@ -2,16 +2,21 @@
 
 import pkgutil
 import runpy
+import sys
 import traceback
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 
+from ..numeric.files.text import blaming, read_text
 from . import paper
 from .claims import Claim, recording
 from .verdicts import ClaimError
+
+_MODULE = "twonstream_claims"
 
 
 @cache
@@ -28,11 +33,18 @@ def load_claims(path: str | Path) -> tuple[Claim, ...]:
     """Run a Python file and return the claims that it declares."""
     if not Path(path).is_file():
         raise ClaimError(f"{path}: no such file")
+    with blaming(str(path)):
+        source = read_text(path)
+    module = sys.modules[_MODULE] = ModuleType(_MODULE)  # dataclasses look their module up by name.
+    module.__file__ = str(path)
+    sys.path.insert(0, folder := str(Path(path).resolve().parent))  # As Python does for a script.
     try:
         with recording() as claims:
-            runpy.run_path(str(path))
+            exec(compile(source, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise ClaimError(_located(error, str(path))) from error
+    finally:
+        sys.path.remove(folder)
     if not claims:
         raise ClaimError(f"{path} declares no claim: call twonstream.proofs.claim at its top level")
     _refuse_repeated_ids(claims, str(path))
@@ -67,7 +79,7 @@ def _placed(claim: Claim) -> Claim:
     return replace(
         claim,
         statement=f"{claim.statement} Assumes {claim.scope}." if str(claim.scope) else claim.statement,
-        scope=replace(claim.scope, before=equation if claim.id.isdecimal() else equation + 1),
+        scope=replace(claim.scope, before=equation if claim.id.isdecimal() else equation + 0.5),
         label=paper.LABELS.get(claim.id, claim.id),
         section=paper.SECTIONS[max(first for first in paper.SECTIONS if first <= equation)],
     )

@@ -1,13 +1,15 @@
 """Running claims: the verdict is computed here, on each run, from what the checks find."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 
+from ..symbolic.errors import SymbolicError
 from .claims import Claim
 from .notebook import outcome_html
+from .prover import Basis, Law
 from .registry import paper_claims, select
-from .verdicts import Finding, Verdict, undecided, weakest
+from .verdicts import ClaimError, Finding, Verdict, undecided, weakest
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,10 +74,28 @@ def verify_all(claims: Sequence[Claim], progress: Callable[[int, int], None] | N
 def _examine(claim: Claim) -> Finding:
     try:
         found = weakest(check.run() for check in claim.checks())
-        gaps = [id for id in sorted(found.leans_on) if not _is_proved(id)]
+        gaps = [
+            id
+            for id in sorted(found.leans_on | {law.claim for law in found.laws if law.claim})
+            if not _is_proved(id)
+        ]
     except (Exception, SystemExit) as error:  # A claim is anyone's code, and must not end the run.
-        return undecided(f"The check raised {type(error).__name__}: {error}")
+        return undecided(_reason(error))
+    found = replace(found, steps=(*found.steps, *_assumed(found.laws)))
     return weakest([found, *(undecided(f"It leans on the claim {id}, which is not proved.") for id in gaps)])
+
+
+def _reason(error: BaseException) -> str:
+    message = " ".join(str(error).split())
+    if isinstance(error, SymbolicError | ClaimError):
+        return f"It cannot be checked: {message}."
+    return f"The check raised {type(error).__name__}: {message}"
+
+
+def _assumed(laws: frozenset[Law]) -> Iterator[str]:
+    for basis in Basis:
+        if texts := [law.text for law in Law if law in laws and law.basis is basis]:
+            yield f"{basis}: {'; '.join(texts)}."
 
 
 @cache

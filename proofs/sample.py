@@ -18,32 +18,39 @@ from ..symbolic.simplification import allowed_value
 BITS = 320
 DIGITS = 40  # Two sides agree if their difference is a ball about 0 with a radius below 10^-DIGITS.
 
-_FIXED = {scalars.tau: Rational(4, 7), scalars.tau_c: Rational(13, 9)}
+# (τ, τ_c) for each draw: clouds of middling, small and large thickness.
+_HEIGHTS = [("0.57", "1.43"), ("0.029", "0.031"), ("1.3", "27.1"), ("5.9", "6.1")]
+DRAWS = len(_HEIGHTS)
 
 
-def arbitrary(name: str) -> Expr:
-    """A fraction between 0.1 and 0.9 that depends on the name alone, and on nothing in any formula."""
-    return Rational(random.Random(name).randrange(101, 900), 1000)
+def arbitrary(name: str, draw: int) -> Expr:
+    """A decimal between 0 and 1 that depends on its arguments alone, and on nothing in any formula."""
+    return Rational(random.Random(f"{name} {draw}").randrange(100, 9900), 10_000)
 
 
 class Sample(Evaluator):
-    """Use it inside `flint.ctx.workprec(BITS)`."""
+    """Use it inside `flint.ctx.workprec(BITS)`. `draw` picks the thickness, the moments and the vectors."""
 
-    def __init__(self, streams: int, omega: Expr) -> None:
+    def __init__(self, streams: int, omega: Expr, draw: int = 0) -> None:
         super().__init__(streams)
         self.omega = omega
+        self.draw = draw
 
     def parameter(self, symbol: Symbol) -> Expr:
         """The value that this point gives to a symbol."""
-        if symbol == scalars.omega:
-            return self.omega
-        value = _FIXED.get(symbol) or allowed_value(symbol, arbitrary(symbol.name))
+        height, thickness = map(Rational, _HEIGHTS[self.draw])
+        fixed = {scalars.omega: self.omega, scalars.tau: height, scalars.tau_c: thickness}
+        value = fixed[symbol] if symbol in fixed else allowed_value(symbol, self._signed(symbol.name))
         if value is None:
             raise NoClosedFormError(f"there is no sample value for {symbol}")
         return value
 
     def moment(self, l: int) -> Expr:
-        return arbitrary(f"p_{l}") - Rational(3, 10) if l else sympy.S.One
+        return self._signed(f"p_{l}") if l else sympy.S.One
+
+    def _signed(self, name: str) -> Expr:
+        """Between −1 and 1. Each draw is followed by one with the opposite signs."""
+        return (-1) ** self.draw * (2 * arbitrary(name, self.draw // 2) - 1)
 
     def _matrix(self, rows: int, columns: int, entry: Callable[[int, int], Any]) -> arb_mat:
         return arb_mat([[entry(a, b) for b in range(columns)] for a in range(rows)])
@@ -73,7 +80,7 @@ class Sample(Evaluator):
         return arb.legendre_p_root(self.streams, self.streams - i)
 
     def _weight(self, i: int) -> Any:
-        return arb.legendre_p_root(self.streams, self.streams - i, weight=True)[1]  # type: ignore[index]
+        return arb.legendre_p_root(self.streams, self.streams - i, weight=True)[1]
 
     def _legendre(self, degree: Any, cosine: Expr) -> Any:
         if not (sympy.S(degree).is_Integer and degree >= 0):
@@ -84,14 +91,14 @@ class Sample(Evaluator):
         return self._call("mu").inv()
 
     def _vector(self, name: str) -> Any:
-        return self._column(lambda l: self._number(arbitrary(f"{name}_{l}") / (l + 1)))
+        return self._column(lambda l: self._number(self._signed(f"{name}_{l}")))
 
     def _planck(self, height: Expr) -> Any:
-        return self._number(arbitrary("B") + arbitrary("dB") * height)
+        return self._number(1 + self._signed("dB") * height)
 
     def _thermal_intensity(self, height: Expr) -> Any:
         """For a source that is linear in τ."""
-        slope = self._number(arbitrary("dB")) / (3 * self._efficiency(1))
+        slope = self._number(self._signed("dB")) / (3 * self._efficiency(1))
         forced = self._planck(height) * self._ket(0) - slope * self._ket(1)
         return forced + self._call("bases", height, scalars.tau_c) * self._vector("A")
 

@@ -1,5 +1,6 @@
 """What a claim assumes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -18,7 +19,7 @@ MAX_N = 32
 
 @dataclass(frozen=True)
 class Scope:
-    """The fields are the keywords of `claim`. `before` is the number of the first equation that its proof may not lean on."""
+    """The keywords of `claim`, and `before`: its place in the paper. A proof leans on nothing later."""
 
     n_min: int = 1
     n_max: int | None = None
@@ -50,15 +51,21 @@ class Scope:
             facts.append(gap - int(condition.rel_op in "<>"))
         return facts
 
+    def latex(self) -> str:
+        parts = [r"\tilde{\omega} = 1"] if self.conservative else []
+        if self.n_max is not None:
+            parts.append(
+                f"n = {self.n_min}" if self.n_min == self.n_max else rf"{self.n_min} \le n \le {self.n_max}"
+            )
+        elif self.n_min > 1:
+            parts.append(rf"n \ge {self.n_min}")
+        return r",\, ".join([*parts, *map(scalar_latex, self.where)])
+
     def __str__(self) -> str:
-        sizes = (
-            [f"n ≥ {self.n_min}"] * (self.n_min > 1)
-            if self.n_max is None
-            else [sizes_text(self.n_min, self.n_max)]
-        )
-        bounds = [plain(scalar_latex(condition)) for condition in self.where]
-        return ", ".join(["ω̃ = 1"] * self.conservative + sizes + bounds)
+        return plain(self.latex())
 
 
-def sizes_text(first: int, last: int) -> str:
-    return f"n = {first}" if first == last else f"n = {first} … {last}"
+def sizes_text(sizes: Sequence[int]) -> str:
+    """n = 1 … 8, or a list if there is a gap or no more than two."""
+    unbroken = len(sizes) > 2 and sizes[-1] - sizes[0] == len(sizes) - 1
+    return f"n = {sizes[0]} … {sizes[-1]}" if unbroken else f"n = {', '.join(map(str, sizes))}"

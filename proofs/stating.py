@@ -40,7 +40,8 @@ class _Assuming(Check):
         return self.within(Scope()).run()
 
     def latex(self) -> str:
-        return self.relation.latex()
+        conditions = Scope(**self.assumptions).latex()
+        return self.relation.latex() + (rf" \qquad ({conditions})" if conditions else "")
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,7 @@ class ForEachN(Check):
                 return undecided(f"{self.what}: no exact answer at n = {n}.")
             if not answer:
                 return refuted(f"{self.what}: fails at n = {n}, where {left} is not {self.factor * right}.")
-        return Finding(
-            Verdict.EXACT, (f"{self.what}: exact for {sizes_text(self.sizes[0], self.sizes[-1])}.",)
-        )
+        return Finding(Verdict.EXACT, (f"{self.what}: exact for {sizes_text(self.sizes)}.",))
 
     def mutants(self) -> Iterator[Check]:
         return (replace(self, factor=factor) for factor in (-1, 2))

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from .prover import Law
+
 
 class ClaimError(ValueError):
     """A claim or a file of claims is malformed, or an id is unknown. The message is one line."""
@@ -43,11 +45,12 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Finding:
-    """The result of one check. A failed one has a counterexample, and a proof may lean on other claims."""
+    """The result of one check. A proof has `laws` that it used, and the ids of claims that it `leans_on`."""
 
     verdict: Verdict
     steps: tuple[str, ...] = ()
     counterexample: str = ""
+    laws: frozenset[Law] = frozenset()
     leans_on: frozenset[str] = frozenset()
 
 
@@ -68,5 +71,6 @@ def weakest(findings: Iterable[Finding]) -> Finding:
         max((finding.verdict for finding in findings), key=list(Verdict).index),
         tuple(step for finding in findings for step in finding.steps),
         next((finding.counterexample for finding in findings if finding.counterexample), ""),
+        frozenset().union(*(finding.laws for finding in findings)),
         frozenset().union(*(finding.leans_on for finding in findings)),
     )

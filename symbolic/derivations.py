@@ -7,6 +7,7 @@ from typing import Any
 from .errors import SymbolicError
 from .model import Model, symbolic_moments
 from .notation import bra, eta, kappa, mu, p, r, sigma
+from .typesetting import scripted
 
 
 @dataclass(frozen=True)
@@ -87,5 +88,5 @@ def derive(
     value = what.compute(model, absorbing=True) if whole else what.compute(model)
     labels = {"identity": "l = {}", "eigenvalues": "κ_{}"}.get(name)
     first = 0 if name == "identity" else 1 if whole else 2
-    names = [labels.format(first + place) for place in range(len(value))] if labels else []
+    names = [scripted(labels.format(first + place)) for place in range(len(value))] if labels else []
     return Derived(f"{title}, for {streams} streams", value, names)

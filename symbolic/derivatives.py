@@ -5,13 +5,17 @@ from dataclasses import replace
 from .errors import SymbolicError
 from .notation import kappa, ket
 from .scalars import planck, tau
-from .terms import Add, Atom, Binder, Mul, Named, Quotient, Scalar, Term, as_term, factor_latex, named, zero
+from .terms import Add, Atom, Binder, Mul, Named, Quotient, Scalar, Term, as_term, factor_latex, zero
+
+
+class Derivative(Named):
+    """Its value is the differentiated term."""
 
 
 def derivative(term: object) -> Term:
     """d term/dτ."""
     body = as_term(term)
-    return named(r"\frac{d}{d\tau}" + factor_latex(body), _differentiated(body))
+    return Derivative(body.kind, r"\frac{d}{d\tau}\," + factor_latex(body), (), _differentiated(body))
 
 
 def _differentiated(term: Term) -> Term:
@@ -31,7 +35,7 @@ def _differentiated(term: Term) -> Term:
         case Binder() if not (term.first.has(tau) or term.last.has(tau)):
             return replace(term, body=_differentiated(term.body))
         case Atom(name="bases", args=(height, thickness)) if not thickness.has(tau):  # (53)
-            return -height.diff(tau) * kappa * term
+            return as_term(-height.diff(tau)) * kappa * term
         case Atom(name="thermal_intensity", args=(height,)):  # (1)
-            return height.diff(tau) * kappa * (planck(height) * ket(0) - term)
+            return as_term(height.diff(tau)) * kappa * (as_term(planck(height)) * ket(0) - term)
     raise SymbolicError(f"cannot differentiate {term} with respect to τ")

@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+from .typesetting import scripted
+
 _WORDS = {"eta": "η", "kappa": "κ", "omega": "ω", "tau": "τ", "sqrt": "√"}
 
 
@@ -61,9 +61,8 @@ def readable(expr: Expr) -> str:
     """On one line, as in √(35η₂η₃)/3."""
     text = re.sub(r"sqrt\(\w+\)(\*sqrt\(\w+\))+", lambda roots: _one_root(roots[0]), str(expr))
     text = re.sub(r"eta|kappa|omega|tau|sqrt", lambda word: _WORDS[word[0]], text)
-    text = re.sub(r"_(\d+)", lambda index: index[1].translate(_SUBSCRIPTS), text)
-    text = re.sub(r"\*\*(\d+)", lambda power: power[1].translate(_SUPERSCRIPTS), text)
-    text = re.sub(r"√\((\d+|η[₀-₉]+)\)(?!\*\w)", r"√\1", text).replace("**", "^")
+    text = scripted(text.replace("**", "^"))
+    text = re.sub(r"√\((\d+|η[₀-₉]+)\)(?!\*\w)", r"√\1", text)
     return re.sub(r"(?<=[\d₀-₉⁰¹²³⁴-⁹])\*(?=[ηκωτ√])", "", text).replace("*", "·").replace("-", "−")
 
 

@@ -26,6 +26,10 @@ class Model(Evaluator):
     η_l = 1 − ω̃·p_l (34); moments past the last one given are zero. Numbers may be strings such as "1/10".
     """
 
+    omega: Expr
+    efficiencies: tuple[Expr, ...]
+    moments: tuple[Expr, ...]
+
     def __init__(self, streams: int, omega: object = None, moments: Sequence[object] | None = None) -> None:
         if not isinstance(streams, Whole) or streams % 2 or not 2 <= streams <= MAX_STREAMS:
             raise SymbolicError(f"streams must be an even number from 2 to {MAX_STREAMS}, not {streams}")
@@ -61,7 +65,7 @@ class Model(Evaluator):
         return spectrum.eigenvalues(self.efficiencies, 0 if absorbing else 2)
 
     def eigenvectors(self, *, absorbing: bool = False) -> ImmutableMatrix:
-        """As columns: |λ_i) from l = 2 on, with the norm (87); if `absorbing`, from l = 0 on, with ⟨0|λ_i) = ½."""
+        """|λ_i) as columns, from l = 2 with the norm (87); if `absorbing`, from l = 0 with ⟨0|λ_i) = ½."""
         return spectrum.eigenvectors(self.efficiencies, 0 if absorbing else 2)
 
     def bases(self, *, absorbing: bool = False) -> ImmutableMatrix:

@@ -8,6 +8,7 @@ import sympy
 from sympy import CRootOf, Expr
 
 _PROBE_DIGITS = 30
+_UNDEFINED = sympy.nan, sympy.zoo, sympy.oo, -sympy.oo
 
 
 def simplified(expr: Expr) -> Expr:
@@ -15,7 +16,7 @@ def simplified(expr: Expr) -> Expr:
     if all(factor.is_Symbol or factor.is_Rational for factor in sympy.Mul.make_args(expr)):
         return expr
     roots = sorted(expr.atoms(CRootOf), key=lambda root: (str(root.poly), root.index))
-    if not roots:
+    if not roots or expr.has(*_UNDEFINED):
         expanded = sympy.expand(expr, power_exp=False)
         is_fraction = any(power.exp.is_negative and power.base.is_Add for power in expanded.atoms(sympy.Pow))
         return sympy.factor(expanded) if is_fraction else expanded
@@ -35,7 +36,7 @@ def _ideal(roots: tuple[CRootOf, ...]) -> tuple[dict[CRootOf, Expr], list[Expr]]
     relations = []
     for polynomial, members in groupby(roots, key=lambda root: root.poly):
         group = list(members)
-        # The positive roots of an even polynomial have distinct squares, which gives relations of lower degree.
+        # Positive roots of an even polynomial have distinct squares, which lowers the degrees.
         is_even = all(degree % 2 == 0 for (degree,) in polynomial.monoms())
         power = 2 if is_even and all(root.is_positive for root in group) else 1
         relations.append(polynomial.as_expr(names[group[0]]))
@@ -62,10 +63,10 @@ def _generators(expr: Expr) -> Iterator[Expr]:
 
 def is_zero(expr: Expr) -> bool | None:
     """True if it simplifies to 0, False if it is certainly not 0 somewhere, and None otherwise."""
-    if expr.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
-        return None
     if (expr := simplified(expr)) == 0:
         return True
+    if expr.has(*_UNDEFINED):
+        return None
     if _is_nonzero_somewhere(expr):
         return False
     return True if sympy.simplify(expr) == 0 else None

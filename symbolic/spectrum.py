@@ -60,7 +60,7 @@ def _nested_determinant(efficiencies: tuple[Expr, ...], first: int) -> Expr:
 def _rates(efficiencies: tuple[Expr, ...], first: int) -> tuple[Expr, ...]:
     if len(efficiencies) - first > 4:
         raise NoClosedFormError(
-            "closed forms go up to 6 streams, or 4 with absorption: beyond, ask for the characteristic polynomial"
+            "closed forms end at 6 streams, or 4 with absorption: ask for the characteristic polynomial"
         )
     if first == 0 and efficiencies[0] == 0:
         raise SymbolicError("the absorbing modes need omega < 1")

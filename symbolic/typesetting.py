@@ -56,38 +56,20 @@ def scalar_latex(expr: Expr) -> str:
     return str(_Printer().doprint(expr))
 
 
-_GLYPHS = dict(
-    pair.split("=")
-    for pair in [
-        "langle=⟨",
-        "rangle=⟩",
-        "sum=Σ",
-        "int=∫",
-        "mu=μ",
-        "eta=η",
-        "kappa=κ",
-        "varsigma=ς",
-        "lambda=λ",
-        "tau=τ",
-        "omega=ω",
-        "Omega=Ω",
-        "delta=δ",
-        "pi=π",
-        "varpi=ϖ",
-        "ge=≥",
-        "geq=≥",
-        "le=≤",
-        "leq=≤",
-        "neq=≠",
-        "cdot=·",
-        "sqrt=√",
-        "left=",
-        "right=",
-        "hat=",
-        "mathrm=",
-        "mathbf=",
-    ]
-)
+_GLYPHS = {
+    **{"langle": "⟨", "rangle": "⟩", "sum": "Σ", "int": "∫", "sqrt": "√", "cdot": "·"},
+    **{"mu": "μ", "eta": "η", "kappa": "κ", "varsigma": "ς", "lambda": "λ", "tau": "τ", "omega": "ω"},
+    **{"Omega": "Ω", "delta": "δ", "pi": "π", "varpi": "ϖ", "ge": "≥", "geq": "≥", "le": "≤", "leq": "≤"},
+    **dict.fromkeys(["left", "right", "hat", "mathrm", "mathbf", "operatorname"], ""),
+}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def scripted(text: str) -> str:
+    """η_2^2 as η₂²."""
+    text = re.sub(r"_(\d+)(?!\w)", lambda index: index[1].translate(_SUBSCRIPTS), text)
+    return re.sub(r"\^(\d+)(?!\w)", lambda power: power[1].translate(_SUPERSCRIPTS), text)
 
 
 def plain(latex: str) -> str:
@@ -99,13 +81,14 @@ def plain(latex: str) -> str:
     while (shorter := _innermost_group_resolved(text)) != text:
         text = shorter
     text = re.sub(r"(?<=[⟨(\[]) | (?=[)\]⟩,])", "", " ".join(text.split()))
+    text = scripted(re.sub(r"(?<![\w^√.])(\d+) (?=[a-zηπτκμ⟨|])", r"\1", text).replace("^(-1)", "⁻¹"))
     return text.replace("⦃", "{").replace("⦄", "}").replace("\\", "")
 
 
 def _innermost_group_resolved(text: str) -> str:
     def grouped(part: str) -> str:
         part = part.strip()
-        return part if re.fullmatch(r"[\w'⦃⦄]+", part) else f"({part})"
+        return part if re.fullmatch(r"[\w'⦃⦄\u0303]+", part) else f"({part})"
 
     text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", lambda m: f"{grouped(m[1])}/{grouped(m[2])}", text)
     text = re.sub(r"([_^√])\{([^{}]*)\}", lambda m: m[1] + grouped(m[2]), text)

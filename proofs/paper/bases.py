@@ -60,7 +60,7 @@ claim(
 claim("3", "An intensity is the sum of its multipoles.", equal(I, sum_over(l, ket(l) * bra(l) * I)))
 claim(
     "4",
-    "A multipole amplitude is a Legendre moment of the intensity.",
+    "A multipole amplitude is a Legendre moment of I(μ), the polynomial ⟨μ|I} of degree below 2n.",
     equal(bra(l) * I, half * integral(P(l, x) * direction_bra() * I)),
 )
 definition(
@@ -94,7 +94,7 @@ claim(
 )
 claim(
     "10",
-    "A stream amplitude is the weight times the intensity in that direction.",
+    "A stream amplitude is the weight times I(μ) = ⟨μ|I} in that direction.",
     equal(
         stream_bra(i) * I,
         sum_over(l, stream_bra(i) * ket(l) * bra(l) * I),
@@ -187,7 +187,7 @@ claim(
 left = sum_over(l, w(i) * (2 * l + 1) * P(l, mu[i]) * bra(l))
 claim(
     "18",
-    "The left eigenvector that is dual to it has the multipoles w_i(2l+1)P_l(μ_i).",
+    "A left eigenvector of μ has the multipoles w_i(2l+1)P_l(μ_i).",
     equal(stream_bra(i) * ket(l), w(i) * (2 * l + 1) * P(l, mu[i])),
     equal(left, stream_bra(i), left * mu / mu[i]),
 )

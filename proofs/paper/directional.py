@@ -51,17 +51,22 @@ conservative(
 )
 conservative(
     "65",
-    f"Its part with l ≤ 1 is a pure monopole. {ANY}",
+    f"The part of a directional basis with l ≤ 1 is a pure monopole. {ANY}",
     equal(quasi_isotropic * v(d), ket(0) * bra(0) * v(d)),
     equal(quasi_isotropic * decaying, ket(0) * bra(0) * decaying),
 )
 conservative(
     "66",
-    f"What is left without the monopole has only multipoles l ≥ 2. {ANY}",
+    f"Without its monopole, a directional basis has only multipoles l ≥ 2. {ANY}",
     equal(v(d) - isotropic_part, sum_over(l, ket(l) * bra(l) * v(d), 2)),
     equal((one - ket(0) * bra(0)) * decaying, directional * decaying),
 )
-conservative("67", f"It has no dipole part. {ANY}", equal(bra(1) * v(d), 0), equal(bra(1) * decaying, 0))
+conservative(
+    "67",
+    f"A directional basis has no dipole part. {ANY}",
+    equal(bra(1) * v(d), 0),
+    equal(bra(1) * decaying, 0),
+)
 conservative(
     "68",
     "κ is block triangular: nothing leads from l ≤ 1 to l ≥ 2.",
@@ -70,13 +75,13 @@ conservative(
 )
 conservative(
     "69",
-    "The block with l, l′ ≤ 1 has one element, 3η₁.",
+    "The block of κ with l, l′ ≤ 1 has one element, 3η₁.",
     equal(kappa_I, matrix([[0, 3 * eta[1]], [0, 0]]), 3 * eta[1] * ket(0) * bra(1)),
     n_min=1,
 )
 conservative(
     "70",
-    "The block that couples l′ ≥ 2 to l ≤ 1 feeds the monopole alone.",
+    "The block of κ that couples l′ ≥ 2 to l ≤ 1 feeds the monopole alone.",
     equal(kappa_X, sum_over(l, ket(0) * bra(0) * kappa * ket(l) * bra(l), 2)),
     assuming(
         equal(
@@ -101,7 +106,7 @@ claim(
 )
 conservative(
     "72",
-    "The directional part evolves under κᴰ alone.",
+    "The part of a solution with l ≥ 2 evolves under κᴰ alone.",
     assuming(equal(derivative(directional_part) + kappa_D * directional_part, 0), by=(EIGENVECTOR,)),
     equal(directional * kappa, kappa_D),
 )
@@ -150,7 +155,7 @@ MIRROR = partial(
 )
 conservative(
     "77",
-    "The eigenvectors come in pairs that are mirror images.",
+    "The eigenvectors of κᴰ come in pairs that are mirror images.",
     MIRROR([equal(r * mode(d), mode(2 * n - d + 1))], so="The mirror image keeps the norm (87)."),
 )
 conservative(

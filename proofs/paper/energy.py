@@ -43,13 +43,13 @@ definition(
 )
 claim(
     "38",
-    "The flux is 4π times the dipole moment.",
+    "The flux of I(μ) = ⟨μ|I} is 4π times the dipole moment.",
     equal(2 * pi * integral(x * profile), 4 * pi * moment(1, I), bra(0) * flux_vector(I)),
 )
 definition("39", "The flux vector.", "proofs.quantities.flux_vector", equal(flux_vector(I), 4 * pi * mu * I))
 claim(
     "40",
-    "The K-integral is a third of I₀ + 2I₂.",
+    "The K-integral of I(μ) = ⟨μ|I} is a third of I₀ + 2I₂.",
     equal(half * integral(x**2 * profile), (moment(0, I) + 2 * moment(2, I)) / 3, bra(0) * k_vector(I)),
     n_min=2,
 )

@@ -93,7 +93,7 @@ claim(
 )
 claim(
     "122",
-    "That emission vanishes as ω̃ → 1.",
+    "The emission of an isothermal cloud vanishes as ω̃ → 1.",
     by_continuity(
         [equal(emissivity * ket(0) * B, 0)],
         lambda: vanishes_with_absorption(bra(0) * emissivity * ket(0), bra(1) * emissivity * ket(0)),

@@ -36,28 +36,32 @@ even_out = named(rf"|I{OUT}\}}", S * even_in)
 
 definition("139", "Isotropic light enters both faces.", "numeric.Light.diffuse", equal(even_in, ket(0)))
 conservative(
-    "140", "The outgoing light is then isotropic too.", equal(even_out, S * even_in, S * ket(0), ket(0))
+    "140",
+    "Isotropic incoming light gives isotropic outgoing light.",
+    equal(even_out, S * even_in, S * ket(0), ket(0)),
 )
 conservative(
     "143",
-    "So is the light at the bottom. Its first two lines are numbered (141) and (142).",
+    "Under isotropic input, the light at the bottom is isotropic. This includes (141) and (142).",
     equal(
         named(r"|I(0)\}", inside(even_in, 0)), M_u * even_in + M_d * even_out, (M_u + M_d) * ket(0), ket(0)
     ),
 )
 conservative(
-    "144", "So is the light at the top.", equal(named(r"|I(\tau_c)\}", inside(even_in, tau_c)), ket(0))
+    "144",
+    "Under isotropic input, the light at the top is isotropic.",
+    equal(named(r"|I(\tau_c)\}", inside(even_in, tau_c)), ket(0)),
 )
 amplitude = (delta(i, 1) + delta(i, 2 * n)) / (3 * eta[1] * tau_c)
 conservative(
     "145",
-    "Only the two quasi-isotropic bases are excited, and equally.",
+    "Isotropic input excites only the two quasi-isotropic bases, and equally.",
     equal(named("A_i", stream_bra(i) * incoming_inverse * even_in), amplitude),
     remark="The paper assumes this.",
 )
 conservative(
     "146",
-    "The light is isotropic at every height, for every phase function and thickness.",
+    "Under isotropic input, the light is isotropic at every height, in every cloud.",
     equal(
         named(r"|I(\tau)\}", inside(even_in)),
         sum_over(i, basis(i) * amplitude),
@@ -79,5 +83,9 @@ def part(side: str, projection: Term, stream: object) -> Relation:
     )
 
 
-claim("147", "The part that entered at the bottom is a sum over the upward weights.", part("u", M_u, k))
-claim("148", "The part that entered at the top is a sum over the downward weights.", part("d", M_d, j))
+claim(
+    "147", "The light from isotropic input at the bottom is a sum over the upward weights.", part("u", M_u, k)
+)
+claim(
+    "148", "The light from isotropic input at the top is a sum over the downward weights.", part("d", M_d, j)
+)

@@ -48,7 +48,7 @@ from_eigenvector(
 )
 conservative(
     "80",
-    "Its multipoles are −2⟨2|λ_i), 0, and from l = 2 on those of |λ_i), all times the exponential.",
+    "A directional basis has the multipoles −2⟨2|λ_i), 0, and then those of |λ_i), times an exponential.",
     equal(bra(0) * v(d), -2 * bra(2) * mode(d) * fade),
     equal(bra(1) * v(d), 0),
     equal(bra(l) * v(d), bra(l) * mode(d) * fade),
@@ -64,13 +64,13 @@ definition(
 conservative("82", "A directional basis decays at the rate κ_i.", equal(derivative(v(d)), -kappa[d] * v(d)))
 conservative(
     "83",
-    "κ acts on it through the directional part alone.",
+    "κ acts on a directional basis through its part with l ≥ 2 alone.",
     equal(kappa_I * isotropic_part, 0),
     equal(kappa * v(d), kappa_X * directional_part + kappa_D * directional_part),
 )
 conservative(
     "84",
-    "κᴰ multiplies the directional part by κ_i.",
+    "κᴰ multiplies the directional part of |v_i) by κ_i.",
     equal(
         kappa_D * directional_part,
         kappa_D * mode(d) * fade,
@@ -81,7 +81,7 @@ conservative(
 )
 from_eigenvector(
     "85",
-    "The coupling block turns the directional part into κ_i times the isotropic part.",
+    "The coupling block turns the directional part of |v_i) into κ_i times its isotropic part.",
     equal(
         kappa_X * directional_part,
         sum_over(l, ket(0) * bra(0) * kappa * ket(l) * bra(l) * mode(d) * fade, 2),
@@ -94,24 +94,24 @@ from_eigenvector(
 from_eigenvector("86", "A directional basis is an eigenvector of κ.", equal(kappa * v(d), kappa[d] * v(d)))
 conservative(
     "87",
-    "Every eigenvector can be scaled so that −2⟨2|λ_i) = 1/2, since none has ⟨2|λ_i) = 0.",
+    "Every eigenvector of κᴰ can be scaled so that −2⟨2|λ_i) = 1/2, since none has ⟨2|λ_i) = 0.",
     by_jacobi(equal(-2 * bra(2) * mode(d), half)),
     remark="The top element that the paper speaks of is that of |v_i) in (80). That of |λ_i) is −1/4.",
 )
 conservative(
     "88",
-    "So its first three multipoles are 0.5, 0 and −0.25 times the exponential.",
+    "The first multipoles of a directional basis are 0.5, 0 and −0.25 times an exponential.",
     equal(v(d), (0.5 * ket(0) - 0.25 * ket(2) + sum_over(l, ket(l) * bra(l) * mode(d), 3)) * fade),
 )
 conservative(
     "89",
-    "Its energy density is 2π/c times the exponential.",
+    "The energy density of a directional basis is 2π/c times an exponential.",
     equal(energy(v(d)), 4 * pi / c * bra(0) * v(d), 2 * pi / c * fade),
 )
-conservative("90", "It carries no flux.", equal(flux(v(d)), 4 * pi * bra(1) * v(d), 0))
+conservative("90", "A directional basis carries no flux.", equal(flux(v(d)), 4 * pi * bra(1) * v(d), 0))
 conservative(
     "91",
-    "Its K-integral is (⟨0|v_2n) + 2⟨0|v_2n))/3, and that is zero.",
+    "The K-integral of a directional basis is (⟨0|v_2n) + 2⟨0|v_2n))/3, and that is zero.",
     equal((bra(0) * v_last + 2 * bra(0) * v_last) / 3, 0),
     correction=corrected(
         "Read (⟨0|v_i) + 2⟨2|v_i))/3, which is zero.",

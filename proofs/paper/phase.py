@@ -71,7 +71,7 @@ def admissible(pairs: int) -> tuple[sympy.Expr, int]:
 
 claim(
     "26",
-    "A phase function has p₀ = 1 and |p_l| < 1 for l > 0.",
+    "The moments must obey p₀ = 1 and |p_l| < 1 for l > 0. The peaked phase functions (31) do.",
     ForEachN(range(1, 9), "All 2n moments of ϖ^{n}, the most peaked phase function, obey it", admissible),
     latex=r"p_0 = 1, \quad |p_l| < 1",
     remark="Every later claim takes this as given of the moments p_l.",
@@ -87,14 +87,14 @@ claim(
 )
 claim(
     "28",
-    "For vertical incidence the series has one polynomial to a term.",
+    "For vertical incidence, the phase function is a Legendre series in μ alone.",
     equal(direction_bra() * p * direction_ket(1), sum_over(l, p[l] * (2 * l + 1) * P(l, x))),
 )
 rayleigh = P(0, x) + P(2, x) / 2
 claim("29", "Rayleigh's phase function has two multipoles.", equal(Rational(3, 4) * (1 + x**2), rayleigh))
 claim(
     "30",
-    "Its only moments are p₀ = 1 and p₂ = 1/10.",
+    "Rayleigh's only moments are p₀ = 1 and p₂ = 1/10.",
     equal(half * integral(P(l, x) * rayleigh), delta(l, 0) + delta(l, 2) / 10),
     remark="The sentence before it cites (26) for the expansion (28).",
 )
@@ -106,13 +106,13 @@ claim(
 )
 definition(
     "32",
-    "The moments of that phase function.",
+    "The moments of the most forward phase function.",
     "numeric.Phase.max_forward",
     equal(peaked_moment(q, l), half * integral(P(l, x) * peaked(q, x))),
 )
 claim(
     "forward-peak",
-    "Its forward value is p(p+1), as the captions and the summary say. Here p is n.",
+    "The most forward phase function is p(p+1) at μ = 1, as the captions and the summary say. Here p is n.",
     equal(peaked(n, 1), n * (n + 1)),
     n_max=16,
     after=32,

@@ -81,9 +81,7 @@ def displayed(first_column: list[object]) -> Term:
 
 corner = block(kappa, (0, 5), (0, 5))
 as_printed = equal(corner, displayed([eta[0], 0, 0, 0, 0, 0]))
-ONLY_AT_ONE = (
-    "Nothing depends on it: the printed form is right at ω̃ = 1, the only place where the paper uses it."
-)
+ONLY_AT_ONE = "the printed form is right at ω̃ = 1, the only place where the paper uses it."
 claim(
     "51",
     "κ has these elements, with a first column of (η₀, 0, 0, …).",
@@ -93,7 +91,7 @@ claim(
         equal(bra(l) * kappa * ket(l2), bra(l) * sigma * ket(l2) * eta[l2]),
         assuming(equal(corner, displayed([0, eta[0], 0, -2 * eta[0] / 3, 0, 8 * eta[0] / 15])), n_min=3),
         assuming(as_printed, n_min=3, conservative=True),
-        consequence=f"It is the source of the error in (52). {ONLY_AT_ONE.replace('Nothing', 'Nothing else')}",
+        consequence=f"It causes the error in (52), and nothing else: {ONLY_AT_ONE}",
     ),
 )
 rows = bra(0) * kappa * ket(l) + 2 * bra(2) * kappa * ket(l)
@@ -107,7 +105,7 @@ claim(
         "The right side is 3η₁δ₁ₗ, with no η₀ term.",
         equal(rows, 3 * eta[1] * delta(1, l)),
         assuming(as_printed, conservative=True),
-        consequence=ONLY_AT_ONE,
+        consequence=f"Nothing depends on it: {ONLY_AT_ONE}",
     ),
 )
 claim(
@@ -161,18 +159,23 @@ claim(
 )
 claim(
     "57",
-    "Its energy density grows linearly with height.",
+    "The energy density of |v₁) grows linearly with height.",
     equal(energy(v_first), 4 * pi * bra(0) * v_first / c, 12 * pi * eta[1] * tau / c),
     conservative=True,
 )
-claim("58", "Its flux is −4π.", equal(flux(v_first), 4 * pi * bra(1) * v_first, -4 * pi), conservative=True)
+claim(
+    "58",
+    "The flux of |v₁) is −4π.",
+    equal(flux(v_first), 4 * pi * bra(1) * v_first, -4 * pi),
+    conservative=True,
+)
 
 
 def k_chain(basis: Term, value: object) -> Relation:
     return equal(k_integral(basis), bra(0) * mu**2 * basis, (bra(0) * basis + 2 * bra(2) * basis) / 3, value)
 
 
-claim("59", "Its K-integral is η₁τ.", k_chain(v_first, eta[1] * tau), conservative=True, n_min=2)
+claim("59", "The K-integral of |v₁) is η₁τ.", k_chain(v_first, eta[1] * tau), conservative=True, n_min=2)
 claim(
     "lead-in-59",
     "The sentence before (59) gives η₁τ as the K-integral of |v_2n).",
@@ -193,14 +196,19 @@ claim(
 )
 claim(
     "61",
-    "Its energy density falls linearly with height.",
+    "The energy density of |v_2n) falls linearly with height.",
     equal(energy(v_last), 4 * pi * bra(0) * v_last / c, 12 * pi * eta[1] * (tau_c - tau) / c),
     conservative=True,
 )
-claim("62", "Its flux is 4π.", equal(flux(v_last), 4 * pi * bra(1) * v_last, 4 * pi), conservative=True)
+claim(
+    "62",
+    "The flux of |v_2n) is 4π.",
+    equal(flux(v_last), 4 * pi * bra(1) * v_last, 4 * pi),
+    conservative=True,
+)
 claim(
     "63",
-    "Its K-integral is η₁(τ_c − τ).",
+    "The K-integral of |v_2n) is η₁(τ_c − τ).",
     k_chain(v_last, eta[1] * (tau_c - tau)),
     conservative=True,
     n_min=2,

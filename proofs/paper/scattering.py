@@ -51,9 +51,9 @@ definition(
     equal(M_d, sum_over(j, stream_ket(j) * stream_bra(j))),
     equal(M_u, sum_over(k, stream_ket(k) * stream_bra(k))),
 )
-claim("100", "The two projections sum to 1.", equal(M_d + M_u, one))
-claim("101", "Each is its own square.", equal(M_d**2, M_d), equal(M_u**2, M_u))
-claim("102", "Their product is zero.", equal(M_d * M_u, 0), equal(M_u * M_d, 0))
+claim("100", "The projections M_d and M_u sum to 1.", equal(M_d + M_u, one))
+claim("101", "Each projection is its own square.", equal(M_d**2, M_d), equal(M_u**2, M_u))
+claim("102", "The product of the two projections is zero.", equal(M_d * M_u, 0), equal(M_u * M_d, 0))
 claim(
     "103",
     "The light at the bottom, from the incoming and outgoing light.",
@@ -91,7 +91,7 @@ claim(
 )
 claim(
     "106",
-    "Its downward rows are the bases at the bottom, and its upward rows those at the top.",
+    "The outgoing matrix holds the downward streams at the bottom and the upward ones at the top.",
     elements(outgoing, j, 0),
     elements(outgoing, k, tau_c),
 )
@@ -102,13 +102,13 @@ claim(
 )
 claim(
     "108",
-    "Its downward rows are the bases at the top, and its upward rows those at the bottom.",
+    "The incoming matrix holds the downward streams at the top and the upward ones at the bottom.",
     elements(incoming, j, tau_c),
     elements(incoming, k, 0),
 )
 claim(
     "invertible",
-    "The incoming matrix has an inverse, for every cloud of positive thickness.",
+    "The incoming matrix of any 2n independent solutions has an inverse, for every ω̃ and τ_c > 0.",
     ByTheorem(
         Theorem.ENERGY,
         [
@@ -155,11 +155,11 @@ claim(
     correction=corrected(
         "The first sum runs over i′, not i. The second line is right.",
         equal(light(), sum_over(i2, basis(i2) * amplitude(i2)), from_incident),
-        consequence="Nothing depends on it: the next sentence names i′ as the index, and later lines sum over it.",
+        consequence="Nothing depends on it: the next sentence names i′ as the index.",
     ),
 )
 claim(
     "113",
-    "Its streams follow from its multipoles.",
+    "The streams of the light inside follow from its multipoles.",
     equal(stream_bra(i) * light(), sum_over(l, stream_bra(i) * ket(l) * bra(l) * light())),
 )

@@ -29,7 +29,7 @@ from ...symbolic import (
     tau_c,
     w,
 )
-from ...symbolic.terms import named
+from ...symbolic.terms import Term, named
 from .. import claim, close, corrected
 from ..checks import Check
 from ..limits import SMALL, measured, tends_to
@@ -54,12 +54,16 @@ slope = (sigma_u - sigma_d) * eta
 error = (one - tau * slope) * (M_u * light(0) + M_d * light()) - (M_d * light(0) + M_u * light())
 
 
+def at_zero(term: Term) -> Term:
+    return named(r"\left[#0\right]_{\tau=0}", term.at(tau, 0), term)
+
+
 def slope_of_a_thin_cloud() -> Iterator[Check]:
     for row, column in [(0, 0), (1, 1), (2, 0)]:
         change = bra(row) * (one - S.at(tau_c, SMALL)) * ket(column) / SMALL
-        values = (measured(term, 2, half) for term in (change, bra(row) * slope * ket(column)))
+        found, expected = (measured(term, 2, half) for term in (change, bra(row) * slope * ket(column)))
         # The next order is dτ times the square of the largest secant, which is 3.
-        yield close(*values, f"⟨{row}|1 − S|{column})/dτ at dτ = 1e-20, n = 2", rel=100 * SMALL)
+        yield close(found, expected, f"⟨{row}|1 − S|{column})/dτ at dτ = 1e-20, n = 2", rel=100 * SMALL)
 
 
 claim(
@@ -67,18 +71,15 @@ claim(
     "To first order in the thickness dτ, S is 1 − dτ(ς_u − ς_d)η.",
     ByTheorem(
         Theorem.TAYLOR,
-        [
-            equal(error.at(tau, 0), 0),
-            equal(named(r"\left[#0\right]_{\tau=0}", derivative(error).at(tau, 0), derivative(error)), 0),
-        ],
+        [equal(at_zero(error), 0), equal(at_zero(derivative(error)), 0)],
         [slope_of_a_thin_cloud],
-        so="The function is the printed S times the incoming light, less the outgoing light, for a thickness τ.",
+        so="The function of τ is the printed S times the incoming light, less the outgoing light.",
     ),
     latex=equal(thin_scattering, thin_scattering.value).latex(),
 )
 claim(
     "150",
-    "Ω is then 1 − dτ·η(ς_u − ς_d).",
+    "To first order in the thickness dτ, Ω is 1 − dτ·η(ς_u − ς_d).",
     equal(
         thin_albedo,
         (mu_u - mu_d) * thin_scattering * (sigma_u - sigma_d),
@@ -100,7 +101,7 @@ one_stream = 4 * pi * mu[k] * stream_ket(k)
 claim("152", "One upward stream has this flux vector.", equal(boundary_flux(stream_ket(k)), one_stream))
 claim(
     "153",
-    "It loses the slant path times 1 − ω̃.",
+    "A thin cloud absorbs of one stream its slant path times 1 − ω̃.",
     equal(
         absorbed("u", thin_albedo, one_stream),
         dtau * (1 - omega) * bra(0) * sigma_u * stream_ket(k) / (bra(0) * M_u * stream_ket(k)),
@@ -118,9 +119,9 @@ loss = absorbed("u", thin_albedo, half_isotropic)
 numerator, result = dtau * (1 - omega) * bra(0) * M_u * ket(0), dtau * (1 - omega) / (2 * mean_cosine)
 claim(
     "155",
-    "Its absorption has ⟨0|μ_u|μ_k) as the first denominator.",
+    "A thin cloud absorbs dτ(1 − ω̃)⟨0|M_u|0)/⟨0|μ_u|μ_k) of half-isotropic light.",
     equal(loss, numerator / (bra(0) * mu_u * stream_ket(k)), result),
-    remark="No stream k is singled out here: the ket is left over from (153). For n = 1 the line happens to hold.",
+    remark="No stream k is singled out here: the ket is left over from (153). At n = 1 it does no harm.",
     correction=corrected(
         "The first denominator is ⟨0|μ_u|0). The second line is right.",
         equal(loss, numerator / mean_cosine, result),
@@ -131,7 +132,7 @@ KINK = "The function is μ for μ > 0 and 0 below, whose integral is 1/2."
 quadrature = half * sum_over(k, w(k) * mu[k])
 claim(
     "156",
-    "That denominator is a Gauss sum, which tends to 1/4 as n grows.",
+    "⟨0|μ_u|0) is a Gauss sum, which tends to 1/4 as n grows.",
     equal(mean_cosine, quadrature),
     by_polya(lambda: tends_to(quadrature, Rational(1, 4)), so=KINK),
 )
@@ -144,7 +145,7 @@ claim(
 )
 claim(
     "158",
-    "So the absorption of half-isotropic light tends to 2dτ(1 − ω̃).",
+    "As n grows, a thin cloud comes to absorb 2dτ(1 − ω̃) of half-isotropic light.",
     equal(loss, 2 * dtau * (1 - omega) / (4 * quadrature)),
     by_polya(lambda: tends_to(1 / (2 * quadrature), 2), so=KINK),
     latex=r"\lim_{n\to\infty} A_{\mathbf{u}} = 2\,d\tau\,(1 - \tilde{\omega})",

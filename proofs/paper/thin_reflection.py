@@ -70,7 +70,7 @@ claim(
 )
 claim(
     "161",
-    "The downward element is its mirror image.",
+    "⟨0|M_d|l) is the mirror image of ⟨l|M_u|0), times 2l+1.",
     equal(
         bra(0) * M_d * ket(l),
         sum_over(j, bra(0) * stream_ket(j) * stream_bra(j) * ket(l)),
@@ -81,15 +81,17 @@ claim(
 )
 claim(
     "162",
-    "So the reflection is an alternating sum of squares.",
+    "The reflection of a thin cloud is an alternating sum of squares.",
     equal(R, dtau * omega / mean_cosine * sum_over(l, (-1) ** l * (2 * l + 1) * p[l] * upper**2)),
 )
 claim(
-    "163", "The two hemispheres differ by the sign (−1)^l.", equal(upper, (-1) ** l * bra(l) * M_d * ket(0))
+    "163",
+    "The multipoles of the two halves of isotropic light differ by the sign (−1)^l.",
+    equal(upper, (-1) ** l * bra(l) * M_d * ket(0)),
 )
 claim(
     "164",
-    "Together they make up the monopole.",
+    "Together, the two halves of isotropic light make up the monopole.",
     equal(
         delta(l, 0),
         bra(l) * ket(0),
@@ -107,10 +109,14 @@ claim(
 
 R_iso = named(r"R_{\mathbf{u}}^{\{\mathrm{iso}\}}", dtau * omega / (4 * mean_cosine))
 a = named("a", 1 - odd_sum(p[l]))
-claim("166", "The reflection is that for isotropic scattering times an efficiency a.", equal(R, R_iso * a))
+claim(
+    "166",
+    "A thin cloud's reflection is that for isotropic scattering times an efficiency a.",
+    equal(R, R_iso * a),
+)
 claim(
     "167",
-    "For isotropic scattering it is ω̃/(2(1 − ω̃)) times the absorption, and tends to ω̃dτ as n grows.",
+    "A thin isotropic cloud reflects ω̃/(2(1 − ω̃)) times what it absorbs, and about ω̃dτ for large n.",
     equal(
         dtau * omega * sum_over(l, delta(l, 0) * bra(0) * M_d * ket(l) * upper) / mean_cosine,
         R_iso.value,
@@ -121,7 +127,7 @@ claim(
     ),
     remark="The form with the absorption needs ω̃ < 1.",
 )
-claim("168", "The efficiency depends on the odd moments alone.", equal(R / R_iso, a.value))
+claim("168", "The reflection efficiency a depends on the odd moments alone.", equal(R / R_iso, a.value))
 
 R_down = reflected("d", thin_albedo, boundary_flux(M_d * ket(0)))
 a_down = 1 - odd_sum(p[l], M_d)
@@ -155,4 +161,4 @@ claim(
     ),
     equal(backward, 1 + odd_sum(peaked_moment(q, l))),
 )
-claim("171", "The two efficiencies sum to 2.", equal(forward + backward, 2))
+claim("171", "The forward and backward efficiencies sum to 2.", equal(forward + backward, 2))

@@ -82,7 +82,7 @@ claim(
 )
 claim(
     "132",
-    "Both vanish as ω̃ → 1.",
+    "The absorption of light from either side vanishes as ω̃ → 1.",
     by_continuity(
         [equal(absorbed("d"), absorbed("u"), 0)],
         lambda: vanishes_with_absorption(absorbed("d"), absorbed("u")),

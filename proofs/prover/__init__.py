@@ -1,4 +1,4 @@
-"""Proofs for every n: both sides of a formula are reduced to one normal form, with n and the indices symbolic."""
+"""Proofs for every n: both sides are reduced to one normal form, with n and the indices symbolic."""
 
 from .cases import NoProofError
 from .laws import EIGENVECTOR, Basis, Law

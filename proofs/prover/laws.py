@@ -15,9 +15,9 @@ from .cases import Case
 
 
 class Basis(StrEnum):
-    DEFINITION = "Definitions"
-    CLAIM = "Earlier claims"
-    TEXTBOOK = "Textbook"
+    DEFINITION = "Definitions used"
+    CLAIM = "Earlier claims used, each proved in this run"
+    TEXTBOOK = "Textbook facts used"
 
 
 class Law(Enum):
@@ -34,17 +34,17 @@ class Law(Enum):
     DEPTHS = Basis.DEFINITION, "τ_i (81)"
     PROJECTORS = Basis.DEFINITION, "M_d and M_u (99)"
     BASES = Basis.DEFINITION, "V holds the bases (56), (60), (79)"
-    INVERSE = Basis.DEFINITION, "𝓘⁻¹ is the inverse of 𝓘 (109)"
 
-    EIGENBASIS = Basis.CLAIM, "(7)"
-    STREAM_BASIS = Basis.CLAIM, "(8)"
-    FLUX = Basis.CLAIM, "(45)"
-    DECAY = Basis.CLAIM, "(86)"
-    NORM = Basis.CLAIM, "(87)"
-    IDEMPOTENT = Basis.CLAIM, "(101)"
-    COSINE_PARTS = Basis.CLAIM, "(115)"
-    SECANT_PARTS = Basis.CLAIM, "(116)"
-    ISOTROPY = Basis.CLAIM, "(120)"
+    EIGENBASIS = Basis.CLAIM, "the eigenvectors of μ (7)", "7"
+    STREAM_BASIS = Basis.CLAIM, "the stream basis is orthonormal and complete (8)", "8"
+    FLUX = Basis.CLAIM, "the flux is constant (45)", "45"
+    DECAY = Basis.CLAIM, "κ|v_i) = κ_i|v_i) (86)", "86"
+    NORM = Basis.CLAIM, "⟨2|λ_i) = −1/4 (87)", "87"
+    IDEMPOTENT = Basis.CLAIM, "M² = M (101)", "101"
+    INVERSE = Basis.CLAIM, "𝓘 has an inverse (invertible)", "invertible", 108.5
+    COSINE_PARTS = Basis.CLAIM, "μ commutes with M (115)", "115"
+    SECANT_PARTS = Basis.CLAIM, "ς commutes with M (116)", "116"
+    ISOTROPY = Basis.CLAIM, "the amplitudes of isotropic light (120)", "120"
 
     BONNET = Basis.TEXTBOOK, "Bonnet's recurrence"
     ORTHOGONALITY = Basis.TEXTBOOK, "orthogonality of the Legendre polynomials"
@@ -52,14 +52,11 @@ class Law(Enum):
     GAUSS = Basis.TEXTBOOK, "the Gauss rule is symmetric, has positive weights, and is exact to degree 4n−1"
     CONSTANT = Basis.TEXTBOOK, "a function whose derivative vanishes is constant"
 
-    def __init__(self, basis: Basis, text: str) -> None:
+    def __init__(self, basis: Basis, text: str, claim: str = "", place: float = 0) -> None:
         self.basis = basis
         self.text = text
-
-    @property
-    def equation(self) -> int:
-        """The number of the claim that it is, or 0."""
-        return int(self.text.strip("()")) if self.basis is Basis.CLAIM else 0
+        self.claim = claim
+        self.place = place or int(claim or 0)
 
 
 # The one premise that needs no proof, since it defines |λ_i) and κ_i.
@@ -89,7 +86,7 @@ def _cosine_ket(case: Case, l: Any) -> Any:
     return sum(cosine_element(m, l) * ket(m) for m in _neighbours(case, l))
 
 
-def _bra_secant(case: Case, l: Any) -> Term | None:
+def _bra_secant(case: Case, l: Any) -> Any:
     """⟨l−1|μς = ⟨l−1|, solved for ⟨l|ς."""
     if not l.is_Integer or l == 0:
         return None
@@ -97,7 +94,7 @@ def _bra_secant(case: Case, l: Any) -> Term | None:
     return rest / cosine_element(l - 1, l)
 
 
-def _secant_ket(case: Case, l: Any) -> Term | None:
+def _secant_ket(case: Case, l: Any) -> Any:
     if not l.is_Integer or l == 0:
         return None
     rest = ket(0) if l == 1 else ket(l - 1) - cosine_element(l - 2, l - 1) * sigma * ket(l - 2)

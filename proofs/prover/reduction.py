@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 from ...symbolic.evaluation import INDEXED
 from ...symbolic.notation import M_d, M_u, bra, ket
 from ...symbolic.scalars import cosine, n, weight
-from ...symbolic.terms import Add, Atom, Integral, Mul, Named, Quotient, Scalar, Sum, Term, as_term, one
+from ...symbolic.terms import Add, Atom, Integral, Kind, Mul, Named, Quotient, Scalar, Sum, Term, as_term, one
 from . import legendre
 from .cases import Case, Fork, NoProofError, Question
 from .coefficients import Setting, normal, require_index
@@ -108,9 +108,10 @@ class Reducer:
     def _rewritten(self, word: Word) -> Expr:
         if (products := self._first_match(RULES, word)) is not None:
             return self._add(products)
-        if self.setting.spectra and word[0].name.endswith("bra") and word[-1].kind == ket(0).kind:
-            if (products := self._first_match(SPECTRA, word)) is not None:
-                return sympy.Add(*(self._summed(one) if one.sums else self._value(one) for one in products))
+        is_bracket = (word[0].kind, word[-1].kind) == (Kind.BRA, Kind.KET)
+        if self.setting.spectra and is_bracket and (products := self._first_match(SPECTRA, word)):
+            # Not through _value, which would fold the sum straight back into the operator.
+            return sympy.Add(*(self._summed(part) if part.sums else self._value(part) for part in products))
         return opaque(word)
 
     def _first_match(self, rules: list[Rule], word: Word) -> list[Product] | None:
@@ -196,10 +197,8 @@ class Reducer:
         ):  # Whether 2·index can meet the rest depends on its parity, which is settled first.
             self.case.odd(fork.expr)
         root = sympy.expand(index - fork.expr / slope)
-        if fork.question is Question.ZERO:
-            cuts = [root, root + 1]
-        else:
-            cuts = [root if slope > 0 else root + 1]
+        threshold = root if slope > 0 else root + 1
+        cuts = [root, root + 1] if fork.question is Question.ZERO else [threshold]
         if not (self.case.nonnegative(cuts[0] - first) and self.case.nonnegative(last + 1 - cuts[-1])):
             raise NoProofError("cannot split a sum")
         for low, above in zip([first, *cuts], [*cuts, last + 1], strict=True):
@@ -212,9 +211,9 @@ class Reducer:
         mirror = 2 * self.case.n + 1
         if summand.has(cosine(mirror - index), weight(mirror - index)):
             summand, first, last = summand.xreplace({index: mirror - index}), mirror - last, mirror - first
-        if (first, last) == (self.case.n + 1, 2 * self.case.n):
-            if (exact := self._gauss_rule(summand, index)) is not None:
-                return constant * exact
+        is_upward = (first, last) == (self.case.n + 1, 2 * self.case.n)
+        if is_upward and (exact := self._gauss_rule(summand, index)) is not None:
+            return constant * exact
         name = _INDICES[len(summand.atoms(total))]
         return constant * total(summand.xreplace({index: name}), name, first, last)
 

@@ -8,12 +8,12 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from ...symbolic import notation, scalars
-from ...symbolic.derivatives import derivative
+from ...symbolic.derivatives import Derivative, derivative
 from ...symbolic.errors import SymbolicError
 from ...symbolic.evaluation import STREAM_ATOMS
 from ...symbolic.relations import Relation
 from ...symbolic.scalars import RANGES, tau
-from ...symbolic.terms import Atom, Kind, Named, Scalar, Term
+from ...symbolic.terms import Atom, Kind, Scalar, Term
 from .cases import Case, Fork, NoProofError
 from .coefficients import Setting, lowered
 from .laws import EIGENVECTOR, Law
@@ -21,6 +21,7 @@ from .products import is_opaque
 from .reduction import Reducer, numerator
 
 _MAX_CASES = 400
+_LIGHT = ("bases", "thermal_intensity")
 
 
 @dataclass(frozen=True)
@@ -35,16 +36,18 @@ class Prover:
 
     def __init__(self, facts: Sequence[Expr], *, conservative: bool, before: float) -> None:
         self.case = Case(tuple(facts))
-        allowed = frozenset(law for law in Law if law.equation < before)
+        allowed = frozenset(law for law in Law if law.place < before)
         self.setting = Setting(conservative, allowed, set())
         self.premises: list[Relation] = []
 
-    def assume(self, premise: Relation) -> Proof | None:
+    def assume(self, premise: Relation) -> Proof:
         """Take a multiple of an equation as known, after proving that equation. Returns that proof."""
         origin = premise if premise.origin is None else premise.origin
         if origin.sign != "=" or len(origin.sides) != 2:
             raise NoProofError("a premise must be an equation with two sides")
-        proof = None if origin == EIGENVECTOR else self.prove(origin)
+        proof = (
+            Proof("by definition", 1, frozenset([Law.MODE])) if origin == EIGENVECTOR else self.prove(origin)
+        )
         self.premises.append(premise)
         return proof
 
@@ -64,7 +67,7 @@ class Prover:
         except SymbolicError as error:
             raise NoProofError(str(error)) from error
         laws = frozenset([Law.CONSTANT, Law.TRANSFER]).union(*(proof.laws for proof in proofs))
-        return Proof("true at τ = 0, and the derivatives agree", sum(proof.cases for proof in proofs), laws)
+        return Proof("at τ = 0 and for the derivative", sum(proof.cases for proof in proofs), laws)
 
     def _by_reduction(self, goal: Term) -> Proof:
         for setting in (
@@ -105,23 +108,19 @@ class Prover:
                 pending += reducer.case.branches(fork)
             except RecursionError:
                 raise NoProofError("the reduction does not end") from None
-        if any(EIGENVECTOR in (premise, premise.origin) for premise in self.premises):
-            setting.used.add(Law.MODE)
-        if any(
-            isinstance(part, Named) and part.template.startswith(r"\frac{d}") and _varies(part)
-            for part in goal.walk()
-        ):
+        if any(map(_differentiates_light, goal.walk())):
             setting.used.add(Law.TRANSFER)
         return Proof(method, closed, frozenset(setting.used))
 
 
-def _varies(term: Term) -> bool:
-    return any(isinstance(part, Atom) and tau in part.symbols for part in term.walk())
+def _differentiates_light(term: Term) -> bool:
+    """`derivative` has already put the equation of transfer in."""
+    return isinstance(term, Derivative) and any(isinstance(p, Atom) and p.name in _LIGHT for p in term.walk())
 
 
 def _probes(goal: Term) -> Iterator[tuple[str, Callable[[Term], Term], list[Expr]]]:
     """A ket, a bra or an operator is zero if each of its components is, in either basis."""
-    yield "as it stands", lambda term: term, []
+    yield "by reduction", lambda term: term, []
     if (kind := goal.kind) is Kind.SCALAR:
         return
     bases = [
