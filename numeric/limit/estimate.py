@@ -18,6 +18,7 @@ from ..solution import Query, Reading
 
 HISTORY = 4  # the members that an estimate uses
 _SLOWEST = 0.95  # the ratio of steps that is assumed of a sequence that is not seen to converge
+_SAFETY = 10  # in trials, members that agreed by chance left an error of up to 8 times the sum
 _ADRIFT_BITS = 20
 _ROUGH = MPContext()  # 53 bits, with no bound on the exponent
 
@@ -72,11 +73,11 @@ def hazards(problem: Problem, query: Query, previous: int, n: int, grading: Grad
 
 
 def _error(values: Sequence[Any], hazards: Hazards) -> Any:
-    """Twice the geometric sum of all steps that would follow and, for caution, of the last one."""
+    """From the geometric sum of the last step and of all that would follow it."""
     first, second, last = (abs(_ROUGH.fsub(a, b)) if a != b else _ROUGH.zero for a, b in pairwise(values))
     earlier, later = (min(b / a, _SLOWEST) if a else _SLOWEST for a, b in ((first, second), (second, last)))
     step = max(last, second * earlier)  # two members may agree by chance
-    error = 2 * step / (1 - max(earlier, later)) * hazards.factor
+    error = _SAFETY * step / (1 - max(earlier, later)) * hazards.factor
     if _ROUGH.isfinite(values[-1]):
         error += hazards.relative * abs(_ROUGH.convert(values[-1]))
     return mpmath.mp.make_mpf(error._mpf_)

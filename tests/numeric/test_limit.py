@@ -86,6 +86,15 @@ def test_the_estimate_holds_at_each_step_for_a_peak_that_scatters_once(monkeypat
         assert abs(backward * mp.mpf("1e-20") - result.reflectance) <= result.error("reflectance")
 
 
+@pytest.mark.filterwarnings("ignore:only")
+def test_the_estimate_holds_where_early_members_agree_by_chance(monkeypatch):
+    cloud = Cloud("0.01", omega="0.2", phase=Phase.henyey_greenstein("0.93"))
+    many = solve(cloud, Light.beam(1), streams=512, quadrature="double-gauss")  # float64: right to 1e-11
+    monkeypatch.setattr(solution, "NODES", solution.NODES[:4])
+    result = limit(cloud, Light.beam(1), 8)
+    assert abs(many.transmittance - result.transmittance) <= result.error("transmittance")
+
+
 def test_a_stack_that_emits_gives_exponential_integrals():
     layers = [Cloud(1, omega=0, planck=2), Cloud("0.5", omega=0, planck=3)]
     top = limit(layers, Light.none(), 7, surface=Surface(planck=5)).at(depth=0)
