@@ -74,9 +74,8 @@ def _summary(outcomes: Sequence[Outcome]) -> Iterator[Text]:
     yield Text(PAPER, "bold")
     width = _title_width(central)
     for outcome in central:
-        yield _hanging(
-            _head(outcome, width), headline(outcome) + " (ω̃ = 1)" * outcome.claim.scope.conservative
-        )
+        condition = ", at ω̃ = 1" if outcome.claim.scope.conservative else ""
+        yield _hanging(_head(outcome, width), f"{headline(outcome).removesuffix('.')}{condition}.")
     yield _counts(outcomes)
     yield Text("Errata, corrected (`twonstream verify 52` shows the evidence for one)", "bold")
     width = _title_width(errata)

@@ -16,7 +16,8 @@ W. A. van Wijngaarden and W. Happer, [arXiv:2207.03978](https://arxiv.org/abs/22
 
 twonstream checks the paper's equations, captions and numerical remarks by machine. These {count} places
 do not hold as printed. Each has a counterexample, or the reason that a symbol means nothing there, and a
-corrected form that was checked in turn. The wording is ours, and the numbering is the paper's.
+corrected form that was checked in turn. The wording is ours. The numbers, and the labels from its LaTeX
+source, are the paper's. We write its left basis vectors as ⟨l|, and count rows and columns from l = 0.
 """
 
 _CLOSING = """\

@@ -19,16 +19,16 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def transmits(text: str, scene: Scene, where: str = "") -> Check:
-    return printed(text, scene.percent("transmittance"), f"T in per cent{where}, to {DIGITS} digits")
+    return printed(text, scene.percent("transmittance"), f"T in per cent{where}, from a {DIGITS}-digit solve")
 
 
 def reflects(text: str, scene: Scene, where: str = "") -> Check:
-    return printed(text, scene.percent("reflectance"), f"R in per cent{where}, to {DIGITS} digits")
+    return printed(text, scene.percent("reflectance"), f"R in per cent{where}, from a {DIGITS}-digit solve")
 
 
 def cosine(text: str, scene: Scene, i: int) -> Check:
     return printed(
-        text, scene.precise.cosines[i - 1], f"μ{str(i).translate(_SUBSCRIPTS)}, to {DIGITS} digits"
+        text, scene.precise.cosines[i - 1], f"μ{str(i).translate(_SUBSCRIPTS)}, from a {DIGITS}-digit solve"
     )
 
 
@@ -36,7 +36,7 @@ def length(text: str, scene: Scene, i: int) -> Check:
     return printed(
         text,
         scene.precise.penetration_lengths[i - 1],
-        f"λ{str(i).translate(_SUBSCRIPTS)}, to {DIGITS} digits",
+        f"λ{str(i).translate(_SUBSCRIPTS)}, from a {DIGITS}-digit solve",
     )
 
 

@@ -21,7 +21,9 @@ def fig1() -> Iterator[Check]:
     yield cosine("0.9739", scene, 10)
     yield unit_input(scene)
     # For a unit incident flux, Z is I₁ over the input's I₁, by (38).
-    yield printed("0.0773", scene.precise.at(height=10).flux_net, f"I₁ at τ = 10, to {DIGITS} digits")
+    yield printed(
+        "0.0773", scene.precise.at(height=10).flux_net, f"I₁ at τ = 10, from a {DIGITS}-digit solve"
+    )
     yield transmits("7.73", scene)
     yield reflects("92.27", scene)
 

@@ -98,6 +98,7 @@ claim(
     "With strong forward scattering the longest penetration lengths exceed 1 (Fig. 4). Their bases are "
     "largest near μ = 1 or, for λ < −1, near μ = −1.",
     long_lengths,
+    remark="The bases with λ < −1 are the mirror images of those checked, by (77).",
     after=96,
 )
 

@@ -22,7 +22,7 @@ def isotropizes() -> Iterator[Check]:
 
 claim(
     "isotropizes",
-    "Directional light becomes nearly isotropic within a few optical depths of the face that it enters.",
+    "In Figs. 6, 7 and 8, directional light becomes nearly isotropic within a few optical depths.",
     isotropizes,
     after=SUMMARY,
 )
