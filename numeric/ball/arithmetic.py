@@ -7,6 +7,7 @@ from threading import RLock
 from typing import Any
 
 import flint
+import numpy as np
 from flint import ctx
 
 from ..planck import Planck, Radiance, enclose
@@ -76,7 +77,17 @@ def identity(size: int) -> Matrix:
 def solve(a: Matrix, b: Matrix) -> Matrix:
     """a⁻¹b, or ZeroDivisionError if the precision cannot show that a is regular.
 
-    Elimination keeps exact zeros, and the relative accuracy of tiny entries. The preconditioned solver, which
-    is flint's default, would spread the radius of the largest entry over all.
+    Elimination keeps exact zeros and the relative accuracy of tiny entries, which flint's default does not.
+    But it widens the balls at each pivot unless the diagonal dominates, as it does for a positive phase
+    function. Where it does not, an approximate inverse makes it so, and has the same zeros.
     """
+    if not _is_dominant(a):
+        inverse = a.solve(identity(a.nrows()), algorithm="approx").mid()
+        a, b = inverse * a, inverse * b
     return a.solve(b, algorithm="lu")
+
+
+def _is_dominant(a: Matrix) -> bool:
+    """Roughly, and whatever the units of each direction. The answer bears only on the radii."""
+    roots = np.sqrt(np.abs(np.array(a.tolist(), dtype=float)).clip(max=1e300))
+    return bool(((roots * roots.T).sum(axis=0) <= 3 * roots.diagonal() ** 2).all())

@@ -396,6 +396,15 @@ def test_an_indefinite_phase_function_is_solved_but_has_no_real_lengths():
         _ = result.penetration_lengths
 
 
+def test_an_indefinite_phase_function_keeps_a_tiny_transmittance():
+    def cloud(tau):
+        return Cloud(tau, omega="0.999", phase=Phase.henyey_greenstein("0.99"), planck=1)
+
+    whole = certify(cloud("1e6"), Light.beam("0.5"), 16)
+    assert 0 < abs(whole.transmittance) < mp.mpf("1e-2000")
+    assert_same(energies(certify([cloud("3e5"), cloud("7e5")], Light.beam("0.5"), 16)), energies(whole))
+
+
 # The interface
 
 
