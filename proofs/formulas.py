@@ -90,8 +90,13 @@ class Formula(Check):
         sampled: dict[int, list[Trial]] = {}
         for size in self._sizes(_SEARCHED):
             for link in self.relation.links():
-                for trials, attempt in [(exact, size.exactly), (sampled, size.at_samples)]:
-                    trials.setdefault(size.n, []).append(trial := attempt(link))
+                fine = size.exactly(link)
+                is_settled = fine.result is Result.DIFFER or (
+                    fine.result is Result.AGREE and size.n > _CONFIRMED
+                )
+                rough = fine if is_settled else size.at_samples(link)
+                for trials, trial in [(exact, fine), (sampled, rough)]:
+                    trials.setdefault(size.n, []).append(trial)
                     if trial.result is Result.DIFFER:
                         return refuted(f"{link}. {trial.detail}" if self.relation.sides[2:] else trial.detail)
         if not exact:

@@ -126,10 +126,9 @@ class Instances:
                 yield where + entry, first, second
 
     def _entries(self, term: Term, value: Any) -> Iterator[tuple[str, Any]]:
-        rows = range(2 * self.n if term.kind in (Kind.KET, Kind.OPERATOR) else 1)
-        columns = range(2 * self.n if term.kind in (Kind.BRA, Kind.OPERATOR) else 1)
-        for place in product(rows, columns):
-            yield _ENTRY[term.kind].format(*place), value if term.kind is Kind.SCALAR else value[place]
+        for row, line in enumerate([[value]] if term.kind is Kind.SCALAR else value.tolist()):
+            for column, entry in enumerate(line):
+                yield _ENTRY[term.kind].format(row, column), entry
 
 
 @lru_cache(maxsize=64)

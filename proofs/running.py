@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from ..symbolic.errors import SymbolicError
+from ..symbolic.errors import NoSuchIndexError, SymbolicError
 from .claims import Claim
 from .notebook import outcome_html
 from .prover import Basis, Law
@@ -87,6 +87,8 @@ def _examine(claim: Claim) -> Finding:
 
 def _reason(error: BaseException) -> str:
     message = " ".join(str(error).split())
+    if isinstance(error, NoSuchIndexError):
+        return f"It cannot be checked: {message}. Narrow the claim with n_min or where."
     if isinstance(error, SymbolicError | ClaimError):
         return f"It cannot be checked: {message}."
     return f"The check raised {type(error).__name__}: {message}"

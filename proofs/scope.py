@@ -14,7 +14,7 @@ from .prover import NoProofError
 from .prover.cases import linear
 from .verdicts import ClaimError
 
-MAX_N = 32
+MAX_N = 16
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,13 @@ from sympy import Expr, Rational, Symbol
 from sympy.core.function import AppliedUndef
 
 from . import scalars
-from .errors import NoClosedFormError, SymbolicError
+from .errors import NoClosedFormError, NoSuchIndexError, SymbolicError
 from .terms import Add, Atom, Integral, Kind, Mul, Named, Quotient, Scalar, Sum, Term
 
 Values = Mapping[Symbol, Expr]
 
 _MAX_SUMMANDS = 10_000
+_MAX_REMEMBERED = 5_000
 
 # The index that the first argument of an atom or a function is, by name.
 INDEXED: dict[str, Symbol] = {
@@ -68,19 +69,26 @@ class Evaluator(ABC):
 
     def value(self, term: Term, indices: Values | None = None) -> Any:
         """A scalar, or a matrix in multipole space."""
+        if len(self._known) > _MAX_REMEMBERED:
+            self._known.clear()
         return self._evaluate(term, {scalars.n: sympy.Integer(self.n), **(indices or {})})
 
     def _evaluate(self, term: Term, at: Values) -> Any:
+        if term.kind is Kind.SCALAR and not isinstance(term, Named):
+            return self._compute(term, at)
+        key = id(term), *(at.get(symbol) for symbol in term.symbols)
+        if key not in self._known:  # The term is kept too, so that its id is not used again.
+            self._known[key] = term, self._compute(term, at)
+        return self._known[key][1]
+
+    def _compute(self, term: Term, at: Values) -> Any:
         match term:
             case Scalar():
                 return self._number(term.expr.xreplace(at))
             case Atom():
                 return self._call(term.name, *(arg.xreplace(at) for arg in term.args), tag=term.tag)
             case Named():
-                key = id(term), *(at.get(symbol) for symbol in term.symbols)
-                if key not in self._known:  # The term is kept too, so that its id is not used again.
-                    self._known[key] = term, self._evaluate(term.value, at)
-                return self._known[key][1]
+                return self._evaluate(term.value, at)
             case Add():
                 return self._total(term.kind, [self._evaluate(part, at) for part in term.terms])
             case Mul():
@@ -125,7 +133,9 @@ class Evaluator(ABC):
     def _index(self, name: str, index: Any) -> int:
         first, last = (limit.xreplace({scalars.n: self.n}) for limit in scalars.RANGES[INDEXED[name]])
         if not first <= _whole(index) <= last:
-            raise SymbolicError(f"there is no {name.replace('_', ' ')} {index} with {self.streams} streams")
+            raise NoSuchIndexError(
+                f"there is no {name.replace('_', ' ')} {index} with {self.streams} streams"
+            )
         return int(index)
 
     def _diagonal(self, entry: Callable[[int], Any]) -> Any:

@@ -97,12 +97,16 @@ class Model(Evaluator):
         body = self._evaluate(term.body, at)
         return integrated(body) if term.kind is Kind.SCALAR else body.applyfunc(integrated)
 
-    def _evaluate(self, term: Term, at: Values) -> Any:
+    def _compute(self, term: Term, at: Values) -> Any:
         """Products of the Gauss cosines are reduced as they arise, or they would swell."""
-        value = super()._evaluate(term, at)
-        if not (isinstance(term, Mul) and value.has(sympy.CRootOf)):
+        value = super()._compute(term, at)
+        if not (self._has_roots and isinstance(term, Mul) and value.has(sympy.CRootOf)):
             return value
         return simplified(value) if term.kind is Kind.SCALAR else value.applyfunc(simplified)
+
+    @property
+    def _has_roots(self) -> bool:
+        return self.streams <= MAX_STREAMS_WITH_ROOTS
 
     def _efficiency(self, l: int) -> Expr:
         return self.efficiencies[l]
@@ -115,7 +119,7 @@ class Model(Evaluator):
 
     @cached_property
     def _nodal_polynomial(self) -> sympy.Poly:
-        if self.streams > MAX_STREAMS_WITH_ROOTS:
+        if not self._has_roots:
             raise NoClosedFormError(f"the exact stream basis is limited to {MAX_STREAMS_WITH_ROOTS} streams")
         return sympy.legendre_poly(self.streams, scalars.x, polys=True)
 

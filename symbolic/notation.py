@@ -86,14 +86,25 @@ def stream_bra(stream: object) -> Term:
 _l = sympy.Dummy("l", integer=True)
 
 
+def _direction(cosine: object) -> str:
+    """At a Gauss cosine, ⟨μ| must not look like the stream bra."""
+    return "#0" if isinstance(cosine, Symbol) else r"\mu=#0"
+
+
 def direction_ket(cosine: object = x) -> Term:
     """|μ⟩, for a continuous cosine (5)."""
-    return named(r"|#0\rangle", sum_over(_l, P(_l, cosine) / 2 * ket(_l), 0, 2 * n - 1), cosine)
+    return named(
+        rf"|{_direction(cosine)}\rangle", sum_over(_l, P(_l, cosine) / 2 * ket(_l), 0, 2 * n - 1), cosine
+    )
 
 
 def direction_bra(cosine: object = x) -> Term:
     """⟨μ| (6)."""
-    return named(r"\langle #0|", sum_over(_l, (2 * _l + 1) * P(_l, cosine) * bra(_l), 0, 2 * n - 1), cosine)
+    return named(
+        rf"\langle {_direction(cosine)}|",
+        sum_over(_l, (2 * _l + 1) * P(_l, cosine) * bra(_l), 0, 2 * n - 1),
+        cosine,
+    )
 
 
 def vector(name: str) -> Term:

@@ -28,6 +28,7 @@ RANGES: dict[Symbol, tuple[Expr, Expr]] = {
 omega = Symbol("omega", nonnegative=True)
 tau, x, x2 = sympy.symbols("tau x x2", real=True)
 tau_c = Symbol("tau_c", positive=True)
+_BY_NAME = {symbol.name: symbol for symbol in (omega, tau, tau_c)}
 
 # A model gives each of these its value through the method of the same name.
 efficiency = Function("efficiency")  # η_l (34)
@@ -58,6 +59,17 @@ def as_scalar(value: object) -> Expr:
     if expr.has(sympy.Sum, sympy.Product, sympy.Integral):
         raise SymbolicError("write sums with sum_over and integrals with integral")
     return expr.xreplace({number: _typed_decimal(number) for number in expr.atoms(sympy.Float)})
+
+
+def recognised(expr: Expr) -> Expr:
+    """Symbols with the names that results use (eta_2, p_1, omega, tau, tau_c) mean those quantities."""
+    meanings = {}
+    for symbol in (symbol for symbol in expr.free_symbols if type(symbol) is Symbol):
+        if match := re.fullmatch(r"(eta|p)_([0-9]+)", symbol.name):
+            meanings[symbol] = (efficiency if match[1] == "eta" else moment)(int(match[2]))
+        elif symbol.name in _BY_NAME:
+            meanings[symbol] = _BY_NAME[symbol.name]
+    return expr.xreplace(meanings)
 
 
 def _typed_decimal(number: sympy.Float) -> Expr:

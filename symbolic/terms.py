@@ -14,7 +14,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from .errors import SymbolicError
-from .scalars import as_scalar
+from .scalars import as_scalar, recognised
 from .typesetting import filled, plain, scalar_latex
 
 
@@ -177,7 +177,7 @@ class Mul(Term):
 
     def latex(self) -> str:
         left, right = factor_latex(self.left), factor_latex(self.right)
-        if isinstance(self.left, Binder):
+        if _ends_in_sum(self.left):
             left = rf"\left({left}\right)"
         if right.startswith("-"):
             right = rf"\left({right}\right)"
@@ -246,6 +246,11 @@ def _substituted(part: Term | Expr, values: Mapping[Symbol, Expr]) -> Any:
     return part.substituted(values) if isinstance(part, Term) else part.xreplace(values)
 
 
+def _ends_in_sum(term: Term) -> bool:
+    """Then a further factor would seem to be part of the summand."""
+    return _ends_in_sum(term.right) if isinstance(term, Mul) else isinstance(term, Binder)
+
+
 def factor_latex(term: Term) -> str:
     """LaTeX, in brackets if it is a sum of terms."""
     is_sum = isinstance(term, Add) or (isinstance(term, Scalar) and term.expr.is_Add)
@@ -253,7 +258,7 @@ def factor_latex(term: Term) -> str:
 
 
 def as_term(value: object) -> Term:
-    return value if isinstance(value, Term) else Scalar(Kind.SCALAR, as_scalar(value))
+    return value if isinstance(value, Term) else Scalar(Kind.SCALAR, recognised(as_scalar(value)))
 
 
 def named(template: str, value: object, *args: object) -> Named:

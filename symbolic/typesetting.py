@@ -81,6 +81,7 @@ def plain(latex: str) -> str:
     while (shorter := _innermost_group_resolved(text)) != text:
         text = shorter
     text = re.sub(r"(?<=[⟨(\[]) | (?=[)\]⟩,])", "", " ".join(text.split()))
+    text = re.sub(r"(^|[(\[] ?|[,;=>≥] )- ", r"\1-", text)  # A sign, not a subtraction.
     text = scripted(re.sub(r"(?<![\w^√.])(\d+) (?=[a-zηπτκμ⟨|])", r"\1", text).replace("^(-1)", "⁻¹"))
     return text.replace("⦃", "{").replace("⦄", "}").replace("\\", "")
 

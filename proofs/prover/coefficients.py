@@ -1,5 +1,6 @@
 """The normal form of a scalar, in one case."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy
@@ -22,6 +23,7 @@ class Setting:
     conservative: bool
     allowed: frozenset[Law]
     used: set[Law]
+    steps: Iterator[int]  # One is taken for each product, so that a hopeless search ends.
     completeness: bool = True  # Take Σ|a)⟨a| as a whole, or else go by components.
     spectra: bool = False  # Write out the operators that are left in brackets.
 

@@ -29,6 +29,12 @@ def numerator(expr: Expr) -> Expr:
     return expr if expr == 0 else sympy.expand(sympy.numer(sympy.together(expr)))
 
 
+def _is_worth_writing_out(word: Word) -> bool:
+    """Only a closed bracket gains by it, and not one with V or 𝓘⁻¹, whose elements stay unknown."""
+    is_bracket = (word[0].kind, word[-1].kind) == (Kind.BRA, Kind.KET)
+    return is_bracket and not any(atom.name in ("bases", "incoming_inverse") for atom in word)
+
+
 class Reducer:
     def __init__(self, case: Case, setting: Setting) -> None:
         self.case = case
@@ -87,6 +93,8 @@ class Reducer:
         return replace(product, factor=sum(part[0] * legendre.integral(*part[1:]) for part in parts if part))
 
     def _value(self, product: Product) -> Expr:
+        if next(self.setting.steps, None) is None:
+            raise NoProofError("the search is too long")
         if not product.sums:
             value = sympy.S.One
             for word in product.words():
@@ -108,8 +116,11 @@ class Reducer:
     def _rewritten(self, word: Word) -> Expr:
         if (products := self._first_match(RULES, word)) is not None:
             return self._add(products)
-        is_bracket = (word[0].kind, word[-1].kind) == (Kind.BRA, Kind.KET)
-        if self.setting.spectra and is_bracket and (products := self._first_match(SPECTRA, word)):
+        if (
+            self.setting.spectra
+            and _is_worth_writing_out(word)
+            and (products := self._first_match(SPECTRA, word))
+        ):
             # Not through _value, which would fold the sum straight back into the operator.
             return sympy.Add(*(self._summed(part) if part.sums else self._value(part) for part in products))
         return opaque(word)

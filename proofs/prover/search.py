@@ -20,7 +20,7 @@ from .laws import EIGENVECTOR, Law
 from .products import is_opaque
 from .reduction import Reducer, numerator
 
-_MAX_CASES = 400
+_MAX_STEPS = 10_000  # in one attempt; the paper's longest proof takes about 2,300
 _LIGHT = ("bases", "thermal_intensity")
 
 
@@ -37,7 +37,7 @@ class Prover:
     def __init__(self, facts: Sequence[Expr], *, conservative: bool, before: float) -> None:
         self.case = Case(tuple(facts))
         allowed = frozenset(law for law in Law if law.place < before)
-        self.setting = Setting(conservative, allowed, set())
+        self.setting = Setting(conservative, allowed, set(), iter(()))
         self.premises: list[Relation] = []
 
     def assume(self, premise: Relation) -> Proof:
@@ -91,13 +91,11 @@ class Prover:
         sign: str = "=",
         probe: Callable[[Term], Term] = lambda term: term,
     ) -> Proof:
-        setting = replace(setting, used=set())
+        setting = replace(setting, used=set(), steps=iter(range(_MAX_STEPS)))
         premises = [p.difference for p in self.premises]
         premises = [probe(premise) if premise.kind is goal.kind else premise for premise in premises]
-        pending, tried, closed = [case], 0, 0
+        pending, closed = [case], 0
         while pending:
-            if (tried := tried + 1) > _MAX_CASES:
-                raise NoProofError("there are too many cases")
             reducer = Reducer(pending.pop(), setting)
             try:
                 rest = _eliminated(reducer.reduced(probe(goal)), [*map(reducer.reduced, premises)])

@@ -86,7 +86,7 @@ def test_a_true_formula_is_proved(formula, keywords):
     [
         (equal(mu * eta, eta * mu), {}, "n = 1, row 0, column 1:"),
         (equal(sum_over(l2, bra(l) * mu * ket(l2)), 1), {}, "n = 1, l = 1:"),
-        (equal(sigma * ket(0), ket(1)), {}, "n = 2, entry 3: the left side is - 2/3 and the right side is 0"),
+        (equal(sigma * ket(0), ket(1)), {}, "n = 2, entry 3: the left side is -2/3 and the right side is 0"),
         (equal(bra(l) * ket(l), 1 - delta(l, 13)), {}, "n = 7, l = 13:"),
         (equal(bra(0) * mu * ket(1), 1 + sympy.Rational(1, 10**200)), {}, "n = 1:"),
         (equal(S * ket(0), ket(0)), {}, "n = 1, entry 0, with ω̃ = "),
@@ -103,12 +103,17 @@ def test_a_false_formula_gets_the_smallest_n_and_the_entry(formula, keywords, pl
     assert (place or "") in found.counterexample
 
 
+def test_a_result_of_derive_can_be_pasted_into_a_claim():
+    pasted = sympy.sympify("sqrt(35)*sqrt(eta_2)*sqrt(eta_3)/3")
+    assert outcome(equal(kappa[3], pasted), conservative=True, n_min=2, n_max=2).verdict is Verdict.EXACT
+
+
 def test_trying_many_n_is_exact_and_never_proved():
     true_up_to_20 = outcome(equal(bra(l) * ket(l), 1 - delta(l, 40)))
     assert true_up_to_20.verdict is Verdict.EXACT
     assert "n = 1 … 8" in true_up_to_20.evidence[-1]
     assert outcome(equal(mu * sigma, one), n_max=3).verdict is Verdict.EXACT
-    assert outcome(equal(bra(l) * ket(l), 1 - delta(l, 40)), n_min=20).verdict is Verdict.FAILED
+    assert outcome(equal(bra(l) * ket(l), 1 - delta(l, 30)), n_min=15).verdict is Verdict.FAILED
 
 
 def test_a_formula_that_only_samples_can_reach_is_numeric():
@@ -208,7 +213,7 @@ def test_a_value_that_is_no_number_is_refused(value):
         ("claim('a', 's', equal(mu * ket(0), ket(1) * (1 / 3)))", r"line 3: .*rounded float"),
         ("claim('a', 's', equal(mu, mu), where=[l != 0])", r"line 3: .*where takes bounds"),
         ("claim('a', 's', equal(mu, mu), where=[omega < 1])", r"line 3: .*where takes bounds"),
-        ("claim('a', 's', equal(mu, mu), n_max=10**6)", r"line 3: .*n_max ≤ 32"),
+        ("claim('a', 's', equal(mu, mu), n_max=10**6)", r"line 3: .*n_max ≤ 16"),
         ("claim('a', equal(mu, mu))", r"line 3: .*its id and its statement"),
         ("claim('a', 's', equal(mu, mu)); claim('a', 't', equal(mu, mu))", "2 claims have the id 'a'"),
         ("raise SystemExit(0)", "line 3: SystemExit"),

@@ -1,7 +1,7 @@
 """The prover alone, without the samples that guard it in a run."""
 
 from contextlib import suppress
-from itertools import product
+from itertools import count, product
 from math import inf, prod
 
 import pytest
@@ -98,7 +98,7 @@ def test_every_rule_holds_on_the_matrices(rule, pairs):
 
 
 def normal_forms(term, case):
-    setting = Setting(conservative=False, allowed=frozenset(Law), used=set(), spectra=True)
+    setting = Setting(conservative=False, allowed=frozenset(Law), used=set(), steps=count(), spectra=True)
     try:
         yield case, Reducer(case, setting).reduced(term)
     except Fork as fork:
