@@ -1,6 +1,5 @@
 """The prover alone, without the samples that guard it in a run."""
 
-from contextlib import suppress
 from itertools import count, product
 from math import inf, prod
 
@@ -115,7 +114,7 @@ def summed_out(expr):
     return expr.func(*map(summed_out, expr.args)) if expr.args else expr
 
 
-@settings(max_examples=25)
+@settings(max_examples=60)
 @given(
     st.sampled_from([bra(0), bra(1), bra(l), bra(2 * n - 1), bra(2 * n - 1 - l), stream_bra(l + 1)]),
     st.lists(st.sampled_from([*OPERATORS.values(), sum_over(l2, l2 * ket(l2) * bra(l2), 1)]), max_size=3),
@@ -123,7 +122,7 @@ def summed_out(expr):
 )
 def test_the_cases_cover_every_index_and_each_normal_form_has_the_value_of_its_term(left, operators, right):
     term, covered = prod([left, *operators, right]), set()
-    with suppress(NoProofError), ctx.workprec(BITS):
+    with ctx.workprec(BITS):
         for case, form in list(normal_forms(term, Case((n - 1, l, 2 * n - 1 - l)))):
             unknowns = list(sympy.Tuple(*case.facts).free_symbols)
             for values in product(map(sympy.Integer, range(6)), repeat=len(unknowns)):
