@@ -7,6 +7,7 @@ from typing import Any
 
 from .errors import InputError
 from .exact import Floats, Number, exact, floats_among, quote, within
+from .flint_precision import working_precision
 from .limits import MAX_FLUX
 
 # Exact by the definition of the SI units.
@@ -77,13 +78,13 @@ def radiance(value: Number | Planck, name: str) -> Radiance:
 @lru_cache(maxsize=256)
 def enclose(planck: Planck, bits: int) -> Any:
     """A flint ball around B, with at least `bits` correct bits. A narrow band cancels, so they are earned."""
-    from flint import arb, ctx
+    from flint import arb
 
     if not planck:
         return arb(0)
     precision = bits + 32
     while True:
-        with ctx.workprec(precision):
+        with working_precision(precision):
             value = _intensity(planck)
         if value.rel_accuracy_bits() >= bits:
             return value

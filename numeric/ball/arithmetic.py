@@ -1,15 +1,14 @@
 """Balls and matrices of balls, at flint's working precision."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from fractions import Fraction
-from threading import RLock
 from typing import Any
 
 import flint
 import numpy as np
 from flint import ctx
 
+from ..flint_precision import working_precision
 from ..planck import Planck, Radiance, enclose
 
 # flint's type stubs lack much of what is used here.
@@ -19,15 +18,6 @@ acb: Any = flint.acb
 acb_mat: Any = flint.acb_mat
 arb: Any = flint.arb
 arb_mat: Any = flint.arb_mat
-
-_PRECISION = RLock()  # flint has one precision for all threads
-
-
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """Compute with so many bits, and restore the caller's precision."""
-    with _PRECISION, ctx.workprec(bits):
-        yield
 
 
 def ball(number: Radiance) -> Ball:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import PrecisionError
+from ..flint_precision import working_precision
 from ..light import Light
 from ..problem import Problem
 from ..solution import Progress, Query, Reading
-from .arithmetic import Ball, arb, working_precision
+from .arithmetic import Ball, arb
 from .column import Column
 from .directions import Grading, Rule
 from .precision import Goal, rounded_up, starting_bits, to_mpf

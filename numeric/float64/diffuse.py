@@ -11,7 +11,7 @@ from .streams import Array, Streams
 
 
 def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array, coalbedo: Array) -> Array:
-    """R, T and A, from scalars or from arrays of one axis. A scalar `omega` is decomposed once for all `tau`."""
+    """R, T and A, from scalars or flat arrays. A scalar `omega` is decomposed once for all of `tau`."""
     rate, even, odd = find_modes(rule, medium, omega, coalbedo)
     tanh, k_tanh, tanh_k, sech2 = half_layer(rate, tau[..., None])
     z = rule.flux

@@ -47,8 +47,11 @@ def surface_slab(problem: Problem, directions: Directions) -> Slab:
 
 
 def _column(layers: Sequence[Layer], name: str, shape: tuple[int, ...] | None, members: Any) -> Array:
-    rows = [_floats(getattr(layer, name), shape, members) for layer in layers]
-    return np.array(rows if shape is None else np.broadcast_arrays(*rows)).reshape(len(rows), -1)
+    values = [getattr(layer, name) for layer in layers]
+    if shape is None:
+        return np.array([value.numerator / value.denominator for value in values])[:, None]
+    rows = np.broadcast_arrays(*(_floats(value, shape, members) for value in values))
+    return np.array(rows).reshape(len(rows), -1)
 
 
 def _floats(value: Any, shape: tuple[int, ...] | None, members: Any) -> Any:
@@ -69,9 +72,9 @@ def _chunk(problem: Problem, rule: Streams, members: Any) -> Array:
     column = Stack(directions, strata(problem, members)).whole
     top, bottom = (lighting.entering(directions, side) for side in (True, False))
     incident = directions.flux @ (top + bottom)
-    total = _fates(directions, column.top, top / incident) + _fates(
-        directions, column.bottom, bottom / incident
-    )
+    total = _fates(directions, column.top, top / incident)
+    if bottom.any():
+        total += _fates(directions, column.bottom, bottom / incident)
     if problem.surface.albedo:
         surface = surface_slab(problem, directions).top
         down = between(directions, column.bottom, surface, column.top.transmit @ (top / incident)[:, None])

@@ -131,7 +131,9 @@ class Level:
         halves = Strata([layer.phase], *columns).slabs(directions)
         higher, lower = stack.around(self.point.layer)
         above = stack.added([*higher, halves.part(0)]).part(0)
-        below = stack.added([halves.part(1), *lower, surface_slab(self.problem, directions)]).part(0)
+        below = stack.added([halves.part(1), *lower, surface_slab(self.problem, directions).part(None)]).part(
+            0
+        )
         falling = above.top.transmit @ self.lighting.entering(directions, True)
         rising = below.bottom.transmit @ self.lighting.entering(directions, False)
         if directions.thermal:

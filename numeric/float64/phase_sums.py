@@ -29,7 +29,7 @@ def coefficients(moments: Sequence[Fraction]) -> Array:
         coarse = (2 * top + bottom) // (2 * bottom)
         return coarse, (top - coarse * bottom) / bottom
 
-    return np.array([parts(l, p) for l, p in enumerate(moments)], float).T * np.float64(2**-COARSE_BITS)
+    return np.asarray(np.array([parts(l, p) for l, p in enumerate(moments)], float).T / 2**COARSE_BITS)
 
 
 def phase_parts(terms: Array, rows: Array, columns: Array) -> PhaseParts:

@@ -35,7 +35,7 @@ class Factors(NamedTuple):
         images *= self.root_even
         gram = images.mT @ images
         values = gram.diagonal(0, -2, -1).copy()
-        gap = np.subtract(values[..., None, :], values[..., None], out=images)
+        gap = values[..., None, :] - values[..., None]
         gap[gap == 0] = np.inf
         gram /= gap
         return values, gram
@@ -52,9 +52,14 @@ def left_singular(factors: Factors, start: Array | None = None) -> tuple[Array, 
     if not size < _SMALL:
         vectors = np.linalg.svd(factors.matrix()).U[..., ::-1].copy()
         values, turn = factors.correction(vectors)
-    if not size < _SETTLED:
-        turn[abs(turn) > _SMALL] = 0  # such a pair has equal values, and any mixture of it will do
-        vectors = vectors + vectors @ (turn + turn @ turn / 2)
-        values, turn = factors.correction(vectors)
-        turn[abs(turn) > _SETTLED] = 0
-    return values, vectors + vectors @ turn
+    if size < _SETTLED:
+        return values, vectors + vectors @ turn
+    # Only the slow modes, which crowd together, need a second step.
+    turn[abs(turn) > _SMALL] = 0  # such a pair has equal values, and any mixture of it will do
+    slow = np.argwhere(turn >= _SETTLED)[:, -2:].max(initial=0) + 1
+    turn[..., :slow, :slow] += turn[..., :slow, :slow] @ turn[..., :slow, :slow] / 2
+    vectors = vectors + vectors @ turn
+    values[..., :slow], turn = factors.correction(vectors[..., :slow])
+    turn[abs(turn) > _SETTLED] = 0
+    vectors[..., :slow] += vectors[..., :slow] @ turn
+    return values, vectors

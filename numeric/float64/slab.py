@@ -32,8 +32,8 @@ class Slab(NamedTuple):
         """Upside down."""
         return Slab(self.bottom, self.top)
 
-    def part(self, index: int | slice) -> "Slab":
-        """Some of the slabs along the first axis."""
+    def part(self, index: int | slice | None) -> "Slab":
+        """Some of the slabs along the first axis. None adds that axis."""
         return combine(lambda array: array[index], self)
 
 
@@ -57,7 +57,7 @@ def between(directions: Directions, behind: Face, ahead: Face, arriving: Array) 
     n = directions.pairs
     trip = behind.reflect @ ahead.reflect
     streams = trip[..., :n, :n]
-    bound = math.sqrt(np.einsum("...ij,...ij->...", streams, streams).max())
+    bound = math.sqrt(np.vecdot(streams, streams).sum(-1).max())
     if bound < 0.5:
         # (1 + P)(1 + P²)(1 + P⁴)… is quicker than a solve. Of the trips left out, the first may start from a
         # beam and the last may end in a view, so the bound covers all but two of them.
@@ -81,10 +81,18 @@ def between(directions: Directions, behind: Face, ahead: Face, arriving: Array) 
 
 def add(directions: Directions, upper: Slab, lower: Slab, balance: bool) -> Slab:
     """One slab laid on another. With `balance`, the roundings of many thin layers do not add up."""
-    slab = Slab(_enter(directions, upper, lower.top), _enter(directions, lower.flipped(), upper.bottom))
-    for face in slab if balance else ():
-        _balance(directions, face)
-    return slab
+    # Light from above and light from below are worked together, along a new first axis.
+    outer, inner = combine(lambda *pair: np.array(pair), upper, lower.flipped())
+    other = Face(*(array[::-1] for array in inner))
+    onward = between(directions, inner, other, outer.transmit)
+    back = other.reflect @ onward
+    absorbed = inner.absorb[..., None, :] @ back + other.absorb[..., None, :] @ onward
+    both = Face(
+        outer.reflect + inner.transmit @ back, other.transmit @ onward, outer.absorb + absorbed[..., 0, :]
+    )
+    if balance:
+        _balance(directions, both)
+    return Slab(*map(Face, *both))
 
 
 def _balance(directions: Directions, face: Face) -> None:
@@ -98,17 +106,6 @@ def _balance(directions: Directions, face: Face) -> None:
     face.transmit[..., lit, lit] = 0
     rest = (flux @ face.reflect + face.loss(flux))[..., lit] / flux[lit]
     face.transmit[..., lit, lit] = np.where(abs(straight - 1) < 0.5, 1 - rest, straight)
-
-
-def _enter(directions: Directions, first: Slab, second: Face) -> Face:
-    onward = between(directions, first.bottom, second, first.top.transmit)
-    back = second.reflect @ onward
-    absorbed = first.bottom.absorb[..., None, :] @ back + second.absorb[..., None, :] @ onward
-    return Face(
-        first.top.reflect + first.bottom.transmit @ back,
-        second.transmit @ onward,
-        first.top.absorb + absorbed[..., 0, :],
-    )
 
 
 class Pile:

@@ -12,8 +12,9 @@ from typing import Any
 
 from flint import ctx
 
-from ..ball.arithmetic import Ball, acb, arb, ball, working_precision
+from ..ball.arithmetic import Ball, acb, arb, ball
 from ..ball.precision import to_mpf
+from ..flint_precision import working_precision
 
 _NEGLIGIBLE = 10  # moments that lie this many digits past the last one are dropped
 

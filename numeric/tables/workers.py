@@ -31,7 +31,7 @@ _MAX_BATCH = 256
 _DIED = "the process that was solving it died, perhaps for lack of memory"
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
-# flint's precision and Python's warning filters belong to the process, so its threads take turns.
+# Python's warning filters belong to the process, so its threads take turns.
 _TURN = threading.Lock()
 
 

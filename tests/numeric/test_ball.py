@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from support import CHECKS, check_id, energies, solve_check
 from twonstream.numeric import Cloud, InputError, Light, Phase, Planck, PrecisionError, Surface, solve
 from twonstream.numeric.ball import certified_energies, thin
-from twonstream.numeric.ball.arithmetic import working_precision
 from twonstream.numeric.ball.column import Column
 from twonstream.numeric.ball.directions import Rule
+from twonstream.numeric.flint_precision import working_precision
 from twonstream.numeric.problem import pose
 
 DIGITS = 25
