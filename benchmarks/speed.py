@@ -12,7 +12,7 @@ from twonstream.numeric import Cloud, Light, Phase, solve
 
 PHASE = Phase.henyey_greenstein(peers.G)
 AGREEMENT = 1e-7  # enough to show that the problem is the same: some peers have only nine digits
-TURNS, SECONDS_A_TURN = 9, 0.04
+TURNS, SECONDS_A_TURN = 15, 0.04
 COMPILED = ("nanodisort", "disortpp", "disortpp flux")
 ALL = ("PythonicDISORT", *COMPILED)
 

@@ -1,13 +1,16 @@
-"""The quick route for the commonest question: R, T and A of one layer in diffuse light.
+"""The quick route for the commonest question: R, T and A in diffuse light.
 
-It needs the modes and two vector solves, and none of the layer's matrices.
+Fluxes of diffuse light need no single ray to be accurate, so the modes give them without any ray's integral.
 """
 
 import numpy as np
 
 from .modes import amplitudes, find_modes, half_layer
 from .scattering import Scattering
+from .slab import Face, Slab
 from .streams import Array, Streams
+
+_MOST_LOST = 100  # R is a difference, which may be this much smaller than its terms
 
 
 def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array, coalbedo: Array) -> Array:
@@ -23,7 +26,7 @@ def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array
     absorbed = 2 * coalbedo * np.vecdot((z / rule.mu) @ even * tanh_k, symmetric)
     gain = np.vecdot(z_even * tanh_k, antisymmetric)
     reflected = gain - np.vecdot(z_odd * k_tanh, symmetric)
-    dark = (64 * reflected <= gain) & (omega < 0.5)
+    dark = (_MOST_LOST * reflected <= gain) & (omega < 0.5)
     if np.count_nonzero(dark):
         # That difference cancels as ω̃ → 0. Rearranged, it is linear in E − O·k, the light that a mode sends
         # backward, which the equation of transfer gives with its factor ω̃. But this form divides by k.
@@ -34,6 +37,23 @@ def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array
         each = tanh_k * (z @ backward) + (1 - tanh) * slope / k[..., 0, :]
         reflected = np.where(dark, omega * np.vecdot(each, antisymmetric), reflected)
     return np.asarray(np.array([reflected, transmitted, absorbed]) / (z @ z))
+
+
+def diffuse_slabs(
+    rule: Streams, medium: Scattering, tau: Array, omega: Array, coalbedo: Array
+) -> Slab | None:
+    """The same formulas as matrices, for a stack. None if R cancels in any layer."""
+    rate, even, odd = find_modes(rule, medium, omega, coalbedo)
+    _, k_tanh, tanh_k, sech2 = half_layer(rate, tau[..., None])
+    symmetric, antisymmetric = amplitudes(even, k_tanh, even.mT), amplitudes(odd, tanh_k, odd.mT)
+    z, weighted = rule.flux, even * tanh_k[..., None, :]
+    gain = weighted @ antisymmetric
+    reflect = gain - odd * k_tanh[..., None, :] @ symmetric
+    if not np.all(_MOST_LOST * (reflect @ z @ z) > gain @ z @ z):
+        return None
+    absorb = 2 * coalbedo[..., None] * ((z / rule.mu @ weighted)[..., None, :] @ symmetric)[..., 0, :]
+    face = Face(reflect, symmetric.mT @ (sech2[..., None] * antisymmetric), absorb)
+    return Slab(face, face)
 
 
 def _times(rows: Array, matrix: Array) -> Array:

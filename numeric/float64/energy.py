@@ -69,7 +69,7 @@ def _chunk(problem: Problem, rule: Streams, members: Any) -> Array:
         return diffuse_energies(rule, scattering(rule, [layer.phase]), *values).reshape(3, -1)
     lighting = Lighting(problem.light, rule)
     directions = lighting.directions()
-    column = Stack(directions, strata(problem, members)).whole
+    column = Stack(directions, strata(problem, members), diffuse=not lighting.rays).whole
     top, bottom = (lighting.entering(directions, side) for side in (True, False))
     incident = directions.flux @ (top + bottom)
     total = _fates(directions, column.top, top / incident)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..phase import Phase
+from .diffuse import diffuse_slabs
 from .directions import Directions
 from .layer import Layers
 from .response import response
@@ -15,7 +16,7 @@ from .slab import Pile, Slab, add, combine
 from .streams import Array
 
 _CHUNK_ENTRIES = 2**16  # matrix entries in one array: they stay in the processor's cache
-_FEW_LAYERS = 100  # their roundings add up to 1e-14 at most
+_FEW_LAYERS = 100  # their roundings stay far inside the budget
 
 
 def chunk_size(pairs: int) -> int:
@@ -37,9 +38,11 @@ class Strata(NamedTuple):
         """Some of the layers."""
         return Strata(self.phases[layers], *(array[layers] for array in self[1:]))
 
-    def slabs(self, directions: Directions) -> Slab:
-        """The response of each layer."""
+    def slabs(self, directions: Directions, diffuse: bool = False) -> Slab:
+        """The response of each layer. With `diffuse`, it need serve only the fluxes of diffuse light."""
         medium = scattering(directions.rule, self.phases)
+        if diffuse and (quick := diffuse_slabs(directions.rule, medium, self.tau, self.omega, self.coalbedo)):
+            return quick
         layers = Layers(directions, medium, self.tau, self.omega, self.coalbedo)
         return response(layers, self.planck_top, self.planck_bottom)
 
@@ -47,11 +50,12 @@ class Strata(NamedTuple):
 class Stack:
     """The response of any run of layers. It keeps one slab for each chunk, and the layers of one chunk."""
 
-    def __init__(self, directions: Directions, strata: Strata) -> None:
+    def __init__(self, directions: Directions, strata: Strata, diffuse: bool = False) -> None:
         self.directions, self.strata, self.count = directions, strata, len(strata.phases)
         batch = max(strata.tau.shape[1], strata.omega.shape[1])
         self._size = max(1, chunk_size(directions.pairs) // batch)
         self._join = partial(add, directions, balance=self.count > _FEW_LAYERS)
+        self._diffuse = diffuse and self.count <= _FEW_LAYERS
         self._open: tuple[int, Pile] | None = None
 
     @cached_property
@@ -89,6 +93,6 @@ class Stack:
     def _layers(self, start: int) -> Pile:
         kept = self._open
         if kept is None or kept[0] != start:
-            slabs = self.strata.part(slice(start, start + self._size)).slabs(self.directions)
+            slabs = self.strata.part(slice(start, start + self._size)).slabs(self.directions, self._diffuse)
             kept = self._open = start, Pile(self._join, slabs)
         return kept[1]

@@ -52,8 +52,9 @@ def test_a_beam_on_any_stream_or_penetration_length_is_an_ordinary_beam():
     ids=["absorbing", "nearly conservative", "under a black layer"],
 )
 @pytest.mark.parametrize("albedo", [0, 1])
-def test_stacks_keep_their_relative_accuracy(clouds, albedo):
-    assert_within_budget(clouds, Light.beam("0.3") + Light.diffuse(), surface=Surface(albedo), **DISORT)
+@pytest.mark.parametrize("light", [Light.diffuse(), Light.beam("0.3") + Light.diffuse()], ids=str)
+def test_stacks_keep_their_relative_accuracy(clouds, albedo, light):
+    assert_within_budget(clouds, light, surface=Surface(albedo), **DISORT)
 
 
 @pytest.mark.parametrize("delta_m", [False, True])
