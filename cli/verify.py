@@ -50,7 +50,7 @@ def command(
     if as_json:
         print_json({"claims": [outcome.as_json() for outcome in outcomes], "counts": tally(outcomes)})
     elif listed or (claims and not ids):
-        _show(_listing(outcomes))
+        _show(_listing(outcomes, ranges=claims is not None))
     else:
         _show(_details(outcomes) if ids else _summary(outcomes))
     if report:
@@ -87,18 +87,19 @@ def _summary(outcomes: Sequence[Outcome]) -> Iterator[Text]:
         yield from _rows(wrong)
 
 
-def _listing(outcomes: Sequence[Outcome]) -> Iterator[Text]:
-    yield from _rows(outcomes)
+def _listing(outcomes: Sequence[Outcome], *, ranges: bool) -> Iterator[Text]:
+    yield from _rows(outcomes, ranges=ranges)
     yield _counts(outcomes)
 
 
-def _rows(outcomes: Sequence[Outcome]) -> Iterator[Text]:
-    """Each claim and, under one that is wrong, the reason."""
+def _rows(outcomes: Sequence[Outcome], *, ranges: bool = False) -> Iterator[Text]:
+    """Each claim and, under a wrong one, the reason. `ranges` shows how far an unproved one was tried."""
     width = _title_width(outcomes)
     for outcome in outcomes:
         yield _hanging(_head(outcome, width), outcome.claim.statement)
         margin = Text(" " * len(_head(outcome, width)))
-        yield from (_hanging(margin, reason) for reason in _reasons(outcome))
+        tried = ranges and outcome.verdict in (Verdict.EXACT, Verdict.NUMERIC)
+        yield from (_hanging(margin, line) for line in (outcome.evidence if tried else _reasons(outcome)))
 
 
 def _reasons(outcome: Outcome) -> Iterator[str]:

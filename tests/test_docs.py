@@ -36,12 +36,12 @@ def run_python(code, namespace):
 
 
 def run_console(text, cli):
-    for session in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
-        command, *shown = session.splitlines()
+    for example in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+        command, *shown = example.splitlines()
         program, *args = shlex.split(command, comments=True)
         assert program == "twonstream", f"only twonstream runs in a console block: {command}"
         done = cli(*args)
-        assert done.status in (0, 1) or "error:" in session, done.err
+        assert done.status in (0, 1) or "error:" in example, done.err
         output = " ".join((done.out + done.err).split())
         for line in shown:
             pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("..."))

@@ -137,3 +137,16 @@ def test_bad_input_gets_one_line_that_names_the_cause(cli, arguments, cause):
 def test_the_report_never_overwrites_the_claims(mine, tmp_path):
     assert mine(TRUE, "--report", tmp_path / "mine.py").status == 2
     assert (tmp_path / "mine.py").read_text("utf-8") == HEADER + TRUE
+
+
+def test_a_users_claim_that_is_not_proved_is_listed_with_the_range_that_was_tried(cli, tmp_path):
+    """It is false from n = 11 on, which the search does not reach."""
+    file = tmp_path / "late.py"
+    file.write_text(
+        "from twonstream.proofs import claim\n"
+        "from twonstream.symbolic import delta, equal, l, sum_over\n"
+        "claim('late', 'There is no multipole 20.', equal(sum_over(l, delta(l, 20)), 0))\n"
+    )
+    shown = " ".join(cli("verify", "--claims", file).out.split())
+    assert "No proof for every n was found." in shown
+    assert "for n = 1 … 8" in shown
