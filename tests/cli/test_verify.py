@@ -79,7 +79,11 @@ def test_an_erratum_shows_its_counterexample_correction_and_consequences(cli):
 def test_a_users_true_claims_are_listed_and_pass(mine):
     run = mine(TRUE)
     assert run.status == 0
-    assert run.out.splitlines() == ["  third numeric    A third is 0.33.", "1 claim: 1 numeric"]
+    assert run.out.splitlines() == [
+        "  third numeric    A third is 0.33.",
+        "                   1/3: 0.333333, printed as 0.33.",
+        "1 claim: 1 numeric",
+    ]
 
 
 def test_a_users_false_claim_fails_with_its_counterexample(mine):
