@@ -10,7 +10,7 @@ import numpy as np
 from ..problem import Layer, Problem
 from .diffuse import diffuse_energies
 from .directions import Directions
-from .lighting import Lighting
+from .lighting import Lighting, visible
 from .scattering import scattering
 from .slab import Face, Slab, between, lambertian
 from .stack import Stack, Strata, chunk_size
@@ -67,7 +67,7 @@ def _chunk(problem: Problem, rule: Streams, members: Any) -> Array:
         layer, shape = layers[0], problem.shape
         values = [_floats(x, shape, members) for x in (layer.tau, layer.omega, layer.coalbedo)]
         return diffuse_energies(rule, scattering(rule, [layer.phase]), *values).reshape(3, -1)
-    lighting = Lighting(problem.light, rule)
+    lighting = Lighting(visible(problem.light), rule)
     directions = lighting.directions()
     column = Stack(directions, strata(problem, members), diffuse=not lighting.rays).whole
     top, bottom = (lighting.entering(directions, side) for side in (True, False))

@@ -1,12 +1,30 @@
 """The incident light, as vectors on the directions."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from ..flint_precision import working_precision
 from ..light import Light, Source
+from ..planck import Planck, enclose
 from .directions import Directions
 from .streams import Array, Streams, legendre_at
+
+
+def visible(light: Light) -> Light:
+    """The light, scaled up if it is too faint for floats, as a cold sky can be. R, T and A stay the same."""
+    if any(float(source.strength) > 1e-250 for source in light.sources):
+        return light
+    from flint import arb
+
+    with working_precision(64):
+        strengths = [source.strength for source in light.sources]
+        balls = [
+            enclose(s, 64) if isinstance(s, Planck) else arb(s.numerator) / s.denominator for s in strengths
+        ]
+        shares = [Fraction(float(ball / sum(balls))) for ball in balls]
+    return Light(tuple(replace(s, strength=share) for s, share in zip(light.sources, shares, strict=True)))
 
 
 class Lighting:

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from support import CHECKS, check_id, energies, solve_check
-from twonstream.numeric import Cloud, Light, Phase, Surface, solve
+from twonstream.numeric import Cloud, Light, Phase, Planck, Surface, solve
 from twonstream.numeric.budget import budget
 from twonstream.numeric.float64.integrals import convolve
 
@@ -92,6 +92,13 @@ def test_a_thin_layer_with_a_temperature_step_emits_its_mean(coalbedo):
     emitted = [result.at(depth=0).flux_up, result.at(height=0).flux_down, result.at(depth=0).intensity(1)]
     assert_allclose(emitted, np.array([2 * math.pi, 2 * math.pi, 1]) * coalbedo * 1e-16 * 50, RTOL)
     assert result.reflectance is None
+
+
+@pytest.mark.parametrize("intensity", ["1e-400", Planck(3, wavenumber=2700)], ids=["number", "planck"])
+def test_light_too_faint_for_a_float_is_still_divided_as_diffuse_light_is(intensity):
+    """Two conservative streams have R = 2√3 − 3 at τ = 1."""
+    result = solve(Cloud(1, omega=1), Light.isotropic(intensity), streams=2)
+    assert_allclose(result.reflectance, 2 * math.sqrt(3) - 3, RTOL)
 
 
 def test_an_absorbing_layer_emits_as_schwarzschilds_equation_says():
