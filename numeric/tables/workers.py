@@ -121,7 +121,8 @@ def _stream(
                 taken.difference_update(batch[: len(done)])
                 yield from done
     finally:
-        for future in running:
+        # Our own pool is ended by its lifeline, and Python 3.11 fails if a broken pool has cancelled futures.
+        for future in () if isinstance(executor, _Pool) else running:
             future.cancel()
 
 
