@@ -12,7 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from twonstream.numeric import InputError
-from twonstream.numeric.tables import check_table, make_table
+from twonstream.numeric.tables import check_table, make_table, workers
+from twonstream.numeric.tables.loading import spec_of
 
 SPEC = {"streams": 4, "omega": 0.9, "tau": "1:100:1", "digits": 20, "certify": True}
 
@@ -147,3 +148,12 @@ def test_a_dask_cluster_gives_the_same_table_though_it_loses_a_worker(cli, tmp_p
         (tmp_path / "t.csv").write_text(expected)
         run = cli("table", "--check", tmp_path / "t.csv", "--scheduler", cluster.scheduler_address)
         assert (run.status, run.out) == (0, "Recomputed 100 rows: every digit agrees.\n")
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_pool_ends_quietly_with_work_still_queued(in_new_processes):
+    in_new_processes("if tau > 1: time.sleep(600)")
+    with workers._pool(1) as pool:
+        rows = workers._stream(pool, spec_of(SPEC, None), iter(range(100)), 8, set())
+        assert next(rows)[0] == 0
+        rows.close()
