@@ -8,10 +8,11 @@ from itertools import product
 from typing import Any
 
 import sympy
-from flint import arb, ctx
+from flint import arb
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
+from ..numeric.flint_precision import working_precision
 from ..symbolic import scalars
 from ..symbolic.errors import NoClosedFormError
 from ..symbolic.evaluation import STREAM_ATOMS
@@ -94,7 +95,7 @@ class Instances:
                 (sympy.S.Zero, 0),
             ]
         try:
-            with ctx.workprec(BITS):
+            with working_precision(BITS):
                 trials = [self._at_sample(link, _sample(self.n, *point)) for point in points]
         except NoClosedFormError as error:
             return Trial(Result.UNSUPPORTED, f"At n = {self.n}, {error}.")

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 from sympy import Expr, Rational
 
+from ..numeric.flint_precision import working_precision
 from ..symbolic.terms import Term, as_term
 from .checks import Check
 from .comparisons import close
@@ -18,7 +19,7 @@ MANY_PAIRS = 32
 
 def measured(quantity: Term | Expr | Callable[[Sample], Any], n: int, omega: object = 1) -> str:
     """The value of a scalar at the sample point with this n and ω̃."""
-    with ctx.workprec(BITS):
+    with working_precision(BITS):
         point = Sample(2 * n, sympy.S(omega))
         value = point.value(as_term(quantity)) if isinstance(quantity, Term | Expr) else quantity(point)
         return str(arb(value).mid().str(40, radius=False))

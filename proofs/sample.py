@@ -29,7 +29,7 @@ def arbitrary(name: str, draw: int) -> Expr:
 
 
 class Sample(Evaluator):
-    """Use it inside `flint.ctx.workprec(BITS)`. `draw` picks the thickness, the moments and the vectors."""
+    """Use it inside `working_precision(BITS)`. `draw` picks the thickness, the moments and the vectors."""
 
     def __init__(self, streams: int, omega: Expr, draw: int = 0) -> None:
         super().__init__(streams)
