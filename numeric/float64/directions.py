@@ -57,6 +57,11 @@ class Directions:
         return slice(self.pairs + self.beam_count, self.pairs + len(self.mu))
 
     @cached_property
+    def cosines(self) -> Array:
+        """μ of the streams, the beams and the views."""
+        return np.append(self.rule.mu, self.mu)
+
+    @cached_property
     def flux(self) -> Array:
         """The flux in a unit of each direction."""
         return self._filled(self.beams)

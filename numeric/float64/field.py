@@ -75,7 +75,7 @@ class Level:
 
     @property
     def k_integral(self) -> float:
-        mu = np.append(self.rule.mu, self.directions.mu)
+        mu = self.directions.cosines
         return float(self._densities(self._light.up + self._light.down) @ mu**2 / (4 * np.pi))
 
     @property
@@ -120,7 +120,7 @@ class Level:
 
     def _densities(self, light: Array) -> Array:
         """The flux over μ, of each stream and beam."""
-        mu = np.append(self.rule.mu, self.directions.mu)
+        mu = self.directions.cosines
         return (self.directions.flux * light)[: len(mu)] / mu
 
     def _crossing(self, stack: Stack) -> Crossing:
@@ -131,9 +131,8 @@ class Level:
         halves = Strata([layer.phase], *columns).slabs(directions)
         higher, lower = stack.around(self.point.layer)
         above = stack.added([*higher, halves.part(0)]).part(0)
-        below = stack.added([halves.part(1), *lower, surface_slab(self.problem, directions).part(None)]).part(
-            0
-        )
+        surface = surface_slab(self.problem, directions).part(None)
+        below = stack.added([halves.part(1), *lower, surface]).part(0)
         falling = above.top.transmit @ self.lighting.entering(directions, True)
         rising = below.bottom.transmit @ self.lighting.entering(directions, False)
         if directions.thermal:

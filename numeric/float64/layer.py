@@ -36,7 +36,7 @@ class Layers:
         self.rate = self.modes.rate[..., None, :]
         self.profile = Profile(self.rate * self.tau)
         _, self.k_tanh, self.tanh_k, self.sech2 = half_layer(self.rate, self.tau)
-        self.slant = self.tau / np.append(rule.mu, directions.mu)[:, None]
+        self.slant = self.tau / directions.cosines[:, None]
         self.near, self.far, self.crossed = self.profile.seen(self.slant)
         self.phase = self._phase_into_rays()
         # The source function of a ray is e·f + o·g if it runs with the light, and e·f − o·g if against it.
