@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := symbolic numeric proofs cli
+LINKS := build/links/twonstream
+PARTS := symbolic numeric proofs cli package/__init__.py package/__main__.py package/py.typed
 
 .PHONY: verify test lint types wheel bench clean
 
@@ -15,11 +16,8 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy does not follow setuptools' package-dir, so it reads a tree of links.
 types: .venv/.dev
-	@mkdir -p build/typing/twonstream
-	@for p in $(PACKAGES); do ln -sfn ../../../$$p build/typing/twonstream/$$p; done
-	$(BIN)/mypy $(PACKAGES:%=-p twonstream.%)
+	$(BIN)/mypy -p twonstream
 
 # Build the wheel, install it alone in an empty environment, and run it outside the checkout.
 wheel: .venv/.dev
@@ -35,13 +33,19 @@ bench: .venv/.dev
 clean:
 	rm -rf .venv build dist *.egg-info
 
-$(BIN)/python:
+.venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-.venv/.core: pyproject.toml | $(BIN)/python
+# Type checkers and editors do not follow setuptools' package-dir, so they are shown the package as a tree of links.
+$(LINKS): .venv/pyvenv.cfg
+	@rm -rf $@ && mkdir -p $@
+	@ln -sf $(PARTS:%=../../../%) $@
+	@echo "$(CURDIR)/$(@D)" > "$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/twonstream-links.pth"
+
+.venv/.core: pyproject.toml | $(LINKS)
 	$(BIN)/pip install --quiet -e .
 	@touch $@
 
-.venv/.dev: pyproject.toml | $(BIN)/python
+.venv/.dev: pyproject.toml | $(LINKS)
 	$(BIN)/pip install --quiet -e ".[dev,plot,cluster,peers]"
 	@touch $@ .venv/.core

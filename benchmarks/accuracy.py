@@ -6,8 +6,8 @@ import numpy as np
 from report import show, verdict
 
 from twonstream.numeric import Cloud, Light, Phase, PrecisionWarning, solve
-from twonstream.numeric.budget import UNDERFLOW, budget
-from twonstream.numeric.solution import ENERGIES
+from twonstream.numeric.solvers.budget import UNDERFLOW, budget
+from twonstream.numeric.solvers.protocol import ENERGIES
 
 # (quadrature, streams, layers, problems)
 ROWS = [

@@ -22,7 +22,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from twonstream.numeric.audit.adapters import disort, disortpp, nanodisort
-from twonstream.numeric.audit.case import Column, Layer
+from twonstream.numeric.audit.cases.case import Column, Layer
 from twonstream.numeric.extras import require
 
 G = 0.75

@@ -7,7 +7,7 @@ import mpmath
 from report import show, verdict
 
 from twonstream.numeric import Cloud, Light, Phase, solve
-from twonstream.numeric.budget import budget
+from twonstream.numeric.solvers.budget import budget
 
 DIGITS, TAU, OMEGA, G = 50, "2", "0.9", "0.75"
 CLOUD = Cloud(TAU, omega=OMEGA, phase=Phase.henyey_greenstein(G))

@@ -7,9 +7,9 @@ import click
 from click.core import ParameterSource
 
 from ..numeric.audit import audit, audit_results, export_cases
-from ..numeric.audit.maps import check_destination, save_maps
-from ..numeric.audit.suite import STREAMS
-from ..numeric.problem import QUADRATURES
+from ..numeric.audit.cases.suite import STREAMS
+from ..numeric.audit.reporting.maps import check_destination, save_maps
+from ..numeric.problem.posing import QUADRATURES
 from .terminal import json_option, print_json, progress_bar
 
 _FILE = click.Path(dir_okay=False, path_type=Path)

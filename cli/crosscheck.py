@@ -11,10 +11,10 @@ import click
 from rich.cells import cell_len
 from rich.text import Text
 
-from twonstream.numeric.budget import budget
 from twonstream.numeric.crosscheck import FULL, QUICK, Case, Comparison, Outcome, column_cases, crosscheck
 from twonstream.numeric.crosscheck.run import BALL_STREAMS, DIGITS
-from twonstream.numeric.exact import as_text
+from twonstream.numeric.problem.exact import as_text
+from twonstream.numeric.solvers.budget import budget
 
 from .terminal import console, json_option, print_json, progress_bar
 

@@ -11,10 +11,10 @@ import click
 import numpy as np
 
 from twonstream.numeric import Cloud, Field, Planck, Result
-from twonstream.numeric.exact import as_text
 from twonstream.numeric.files.text import printable
-from twonstream.numeric.planck import Radiance
-from twonstream.numeric.solution import ENERGIES
+from twonstream.numeric.problem.exact import as_text
+from twonstream.numeric.problem.planck import Radiance
+from twonstream.numeric.solvers.protocol import ENERGIES
 
 Report = dict[str, Any]
 

@@ -1,12 +1,12 @@
 """Plane-parallel radiative transfer in 2n streams: in float64, to any number of digits, or certified."""
 
-from .cloud import Cloud, Surface
-from .dispatch import solve
 from .errors import InputError, PrecisionError, PrecisionWarning
-from .light import Light
-from .phase import Phase
-from .planck import Planck
+from .problem.cloud import Cloud, Surface
+from .problem.light import Light
+from .problem.phase import Phase
+from .problem.planck import Planck
 from .result import Field, Result
+from .solving import solve
 
 __all__ = [
     "Cloud",

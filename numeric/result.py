@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
-from .exact import Number, quote, within
-from .problem import Problem
-from .solution import ENERGIES, Query, Reading, Solution
+from .problem.exact import Number, quote, within
+from .problem.posing import Problem
+from .solvers.protocol import ENERGIES, Query, Reading, Solution
 
 
 class _Quantity:

@@ -1,10 +1,10 @@
 """The paper as checkable claims, and the means to state and check claims of your own."""
 
-from .claims import Claim, claim, corrected
-from .comparisons import ascending, close, printed
-from .registry import load_claims, paper_claims, select
-from .running import Outcome, verify, verify_all
-from .verdicts import ClaimError, Verdict
+from .claims.collecting import load_claims, paper_claims, select
+from .claims.declaring import Claim, claim, corrected
+from .claims.verifying import Outcome, verify, verify_all
+from .deciding.comparisons import ascending, close, printed
+from .deciding.verdicts import ClaimError, Verdict
 
 __all__ = [
     "Claim",

@@ -4,10 +4,10 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 
-from .registry import paper_claims
+from .claims.collecting import paper_claims
+from .claims.verifying import Outcome, verify_all
+from .deciding.verdicts import Verdict
 from .report import headline
-from .running import Outcome, verify_all
-from .verdicts import Verdict
 
 _INTRODUCTION = """\
 # Errata for "2n-Stream Conservative Scattering"

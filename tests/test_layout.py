@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ["symbolic", "numeric", "proofs", "cli"]
-SOLVERS = ["float64", "modal", "ball"]
+SOLVERS = ["float64", "mpmath", "ball"]
 
 
 def imports(path):
@@ -45,13 +45,15 @@ def test_a_layer_imports_nothing_above_or_beside_it(folder, module):
     assert importers(folder, module) == []
 
 
-@pytest.mark.parametrize("other", [*SOLVERS, "dispatch", "solve"])
+@pytest.mark.parametrize("other", [*(f"solvers.{name}" for name in SOLVERS), "solving", "solve"])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_solvers_share_no_code(solver, other):
     """The one exception hands a whole problem over, and the result then names the ball solver."""
-    if solver != other:
-        allowed = ["numeric/float64/solution.py"] if (solver, other) == ("float64", "ball") else []
-        assert importers(f"numeric/{solver}", f"twonstream.numeric.{other}") == allowed
+    if other != f"solvers.{solver}":
+        allowed = (
+            ["numeric/solvers/float64/solution.py"] if (solver, other) == ("float64", "solvers.ball") else []
+        )
+        assert importers(f"numeric/solvers/{solver}", f"twonstream.numeric.{other}") == allowed
 
 
 @pytest.mark.parametrize("peer", ["PythonicDISORT", "nanodisort", "disortpp"])

@@ -5,19 +5,19 @@ from contextlib import closing
 from typing import Any
 
 from ..errors import InputError
-from ..exact import quote
 from ..files.text import FilePath
-from ..solution import Progress
-from .allowance import Allowance
-from .case import Solver, is_plain
-from .causes import KINDS
-from .exchange import read_results
-from .findings import group
-from .report import Report
-from .runner import run_cases
-from .suite import STREAMS, Probe, select
-from .targets import Target, identify
-from .trial import Trial
+from ..problem.exact import quote
+from ..solvers.protocol import Progress
+from .cases.case import Solver, is_plain
+from .cases.suite import STREAMS, Probe, select
+from .causes.kinds import KINDS
+from .judging.allowance import Allowance
+from .judging.trial import Trial
+from .reporting.findings import group
+from .reporting.report import Report
+from .running.csv_exchange import read_results
+from .running.loading import Target, identify
+from .running.timeouts import run_cases
 
 _LONGEST_TIMEOUT = 86_400
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from ..cloud import Cloud, Surface
 from ..errors import InputError
-from ..exact import Number, as_text
 from ..files.names import parse_phase
-from ..light import Light
-from ..phase import Phase
-from ..problem import Problem, pose, stream_count
+from ..problem.cloud import Cloud, Surface
+from ..problem.exact import Number, as_text
+from ..problem.light import Light
+from ..problem.phase import Phase
+from ..problem.posing import Problem, pose, stream_count
 
 PAPER = "paper"  # the family that the mpmath solver serves
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from mpmath.ctx_mp import MPContext
 
-from ..budget import UNDERFLOW, budget
-from ..problem import Problem
+from ..problem.posing import Problem
 from ..result import Result
-from ..solution import ENERGIES
+from ..solvers.budget import UNDERFLOW, budget
+from ..solvers.protocol import ENERGIES
 
 # Each operation rounds its exact result, so these few bits measure a difference in the thousandth digit.
 _MP = MPContext()

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..dispatch import choose_solver, solve
 from ..errors import InputError
-from ..limits import MAX_DIGITS
+from ..problem.sizes import MAX_DIGITS
 from ..result import Result
-from ..solution import Progress
+from ..solvers.protocol import Progress
+from ..solving import choose_solver, solve
 from .cases import PAPER, Case
 from .compare import Comparison, compare_digits, compare_floats
 

@@ -8,12 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..cloud import Cloud, Surface
 from ..errors import InputError
-from ..exact import as_text, exact, quote
-from ..light import Light
-from ..limits import MAX_LAYERS
-from ..planck import Planck
+from ..problem.cloud import Cloud, Surface
+from ..problem.exact import as_text, exact, quote
+from ..problem.light import Light
+from ..problem.planck import Planck
+from ..problem.sizes import MAX_LAYERS
 from .documents import Document, check_version, parse_toml, section, string
 from .names import parse_light
 from .shelf import PHASE_KEYS, Shelf

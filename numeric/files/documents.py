@@ -7,7 +7,7 @@ from textwrap import wrap
 from typing import Any
 
 from ..errors import InputError
-from ..exact import quote
+from ..problem.exact import quote
 
 Document = dict[str, Any]
 

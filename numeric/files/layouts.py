@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 
 from ..errors import InputError
-from ..exact import exact, quote
-from ..limits import MAX_MOMENTS
+from ..problem.exact import exact, quote
+from ..problem.sizes import MAX_MOMENTS
 from .rows import SPACES, Row, column_name, is_number, split_rows
 
 _ORDERS = ("l", "ℓ", "n", "k", "order", "degree", "index")

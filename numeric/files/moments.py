@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..errors import InputError
-from ..exact import Number, exact, quote, whole
-from ..limits import MAX_MOMENTS
-from ..phase import Phase
+from ..problem.exact import Number, exact, quote, whole
+from ..problem.phase import Phase
+from ..problem.sizes import MAX_MOMENTS
 from .layouts import Series, find_series
 from .text import FilePath, blaming, read_lines
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError
-from ..exact import Number, quote, whole
-from ..light import Light
-from ..phase import Phase
+from ..problem.exact import Number, quote, whole
+from ..problem.light import Light
+from ..problem.phase import Phase
 
 PHASES = "isotropic, rayleigh, hg:G, forward:P, backward:P"
 LIGHTS = "diffuse, stream:K, beam:MU, isotropic:I or none"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..exact import exact, quote, within
+from ..problem.exact import exact, quote, within
 from .column import Column, Plan, read_plan
 from .ranges import Values, split_items
 from .shelf import PHASE_KEYS, Shelf

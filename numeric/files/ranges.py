@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import accumulate
 
 from ..errors import InputError
-from ..exact import as_text, exact, quote
-from ..limits import MAX_NUMBER_LENGTH
+from ..problem.exact import as_text, exact, quote
+from ..problem.sizes import MAX_NUMBER_LENGTH
 
 _RANGE = re.compile(r"((?:[a-z]+:)?)([^:]+):([^:]+):([x*]?)([^:]+)", re.IGNORECASE)
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..exact import quote
+from ..problem.exact import quote
 from .text import FilePath, blaming, read_lines
 
 SPACES = " "  # as a delimiter: any run of white space

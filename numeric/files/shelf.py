@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..exact import as_text, quote
-from ..phase import Phase
+from ..problem.exact import as_text, quote
+from ..problem.phase import Phase
 from .documents import Document, section, string
 from .moments import CONVENTIONS, phase_of, read_moments
 from .names import PHASES, is_phase_name, parse_phase

@@ -7,13 +7,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..budget import UNDERFLOW, budget
-from ..dispatch import solve
 from ..errors import InputError, PrecisionError
 from ..files.column import Column
 from ..files.parameters import LEVELS, level_of
 from ..result import Field, Result
-from ..solution import ENERGIES
+from ..solvers.budget import UNDERFLOW, budget
+from ..solvers.protocol import ENERGIES
+from ..solving import solve
 from .spec import Parameters, Spec
 
 FAILED, UNSETTLED = "failed", "unsettled"

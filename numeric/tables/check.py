@@ -10,7 +10,7 @@ from decimal import Decimal, InvalidOperation
 
 from ..errors import InputError
 from ..files.text import FilePath, blaming
-from ..solution import Progress
+from ..solvers.protocol import Progress
 from .cells import Cells
 from .heading import solver_facts
 from .journal import open_journal

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 
 from ..files.text import printable
-from ..solution import ENERGIES
+from ..solvers.protocol import ENERGIES
 from .sheet import FORMAT, Fact
 from .spec import Spec
 

@@ -8,8 +8,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from ..exact import whole
-from ..solution import Progress
+from ..problem.exact import whole
+from ..solvers.protocol import Progress
 from .cells import Cells
 from .spec import Parameters, Spec
 from .workers import MAX_JOBS, fingerprint, solve_cases

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..exact import as_text, exact, quote, whole, within
 from ..files.column import Plan, plan_of, read_plan
 from ..files.documents import Document, check_version, parse_toml, section, string
 from ..files.names import is_phase_name
@@ -17,9 +16,10 @@ from ..files.parameters import LEVELS, MAX_POINTS, check_together
 from ..files.ranges import is_range, split_items
 from ..files.shelf import PHASE_KEYS, Shelf, check_name, locate, name_for
 from ..files.text import FilePath, blaming, printable, read_text
-from ..limits import MAX_DIGITS, MAX_TAU
-from ..problem import QUADRATURES, stream_count
-from ..solution import ENERGIES
+from ..problem.exact import as_text, exact, quote, whole, within
+from ..problem.posing import QUADRATURES, stream_count
+from ..problem.sizes import MAX_DIGITS, MAX_TAU
+from ..solvers.protocol import ENERGIES
 from .reading import is_table, read_table
 from .spec import FLUXES, MAX_ROWS, PARAMETERS, QUANTITIES, Spec, canonical
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from ..errors import InputError
-from ..exact import quote
 from ..files.text import FilePath
-from ..solution import Progress
+from ..problem.exact import quote
+from ..solvers.protocol import Progress
 from .cells import Cells
 from .formats import FORMATS
 from .heading import heading

@@ -9,10 +9,10 @@ from itertools import chain, islice
 from typing import Any
 
 from ..errors import InputError
-from ..exact import quote
 from ..files.documents import Document, parse_toml
 from ..files.rows import Row, column_name
 from ..files.text import FilePath, blaming, read_lines
+from ..problem.exact import quote
 from .formats import FORMATS
 from .sheet import FORMAT, MARK
 

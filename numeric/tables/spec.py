@@ -8,13 +8,13 @@ from itertools import product
 from typing import Any
 
 from ..errors import InputError
-from ..exact import as_text, exact
 from ..files.column import Column, Plan
 from ..files.documents import VERSION, Document
 from ..files.parameters import LEVELS, column_of
 from ..files.ranges import Values
 from ..files.shelf import Shelf
-from ..solution import ENERGIES
+from ..problem.exact import as_text, exact
+from ..solvers.protocol import ENERGIES
 
 # A case is one problem to solve. It gives a row for each point. The last parameter varies fastest.
 OF_CASE = (

@@ -35,9 +35,9 @@ from ...symbolic import (
 from ...symbolic.notation import thermal_intensity
 from ...symbolic.scalars import planck
 from .. import claim
-from ..quantities import bonnet, half
-from ..stating import ForEachN, assuming, definition
-from ..theorems import ByTheorem, Theorem
+from ..claims.special import ForEachN, assuming, definition
+from .common.quantities import bonnet, half
+from .common.theorems import ByTheorem, Theorem
 
 I = vector("I")
 

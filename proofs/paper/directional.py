@@ -31,10 +31,10 @@ from ...symbolic import (
 )
 from ...symbolic.notation import directional, quasi_isotropic
 from .. import claim
-from ..prover import EIGENVECTOR
-from ..quantities import directional_part, isotropic_part
-from ..stating import ForEachN, assuming, definition
-from ..theorems import ByTheorem, Theorem, by_jacobi
+from ..claims.special import ForEachN, assuming, definition
+from ..deciding.prover import EIGENVECTOR
+from .common.quantities import directional_part, isotropic_part
+from .common.theorems import ByTheorem, Theorem, by_jacobi
 
 conservative = partial(claim, conservative=True, n_min=2)
 

@@ -7,7 +7,8 @@ from ...symbolic.notation import thermal_intensity
 from ...symbolic.scalars import planck
 from ...symbolic.terms import named
 from .. import claim, corrected
-from ..quantities import (
+from ..claims.special import definition
+from .common.quantities import (
     c,
     energy,
     energy_vector,
@@ -19,7 +20,6 @@ from ..quantities import (
     light,
     moment,
 )
-from ..stating import definition
 
 I = vector("I")
 profile = named(r"I(\mu)", direction_bra() * I)

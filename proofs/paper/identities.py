@@ -26,10 +26,10 @@ from ...symbolic import (
 from ...symbolic.notation import incoming, incoming_inverse
 from ...symbolic.terms import named
 from .. import claim
-from ..limits import vanishes_with_absorption
-from ..quantities import light, light_in, light_out
-from ..stating import assuming
-from ..theorems import by_continuity
+from ..claims.special import assuming
+from .common.near_limits import vanishes_with_absorption
+from .common.quantities import light, light_in, light_out
+from .common.theorems import by_continuity
 
 claim(
     "114",

@@ -27,8 +27,8 @@ from ...symbolic.relations import Relation
 from ...symbolic.scalars import i3
 from ...symbolic.terms import Term, named
 from .. import claim
-from ..quantities import IN, OUT, basis, element, inside
-from ..stating import definition
+from ..claims.special import definition
+from .common.quantities import IN, OUT, basis, element, inside
 
 conservative = partial(claim, conservative=True)
 even_in = named(rf"|I{IN}\}}", ket(0))

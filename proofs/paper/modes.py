@@ -31,10 +31,10 @@ from ...symbolic import (
 )
 from ...symbolic.notation import decay, directional
 from .. import claim, corrected
-from ..prover import EIGENVECTOR
-from ..quantities import basis, c, directional_part, energy, flux, half, isotropic_part, k_integral
-from ..stating import definition
-from ..theorems import by_jacobi
+from ..claims.special import definition
+from ..deciding.prover import EIGENVECTOR
+from .common.quantities import basis, c, directional_part, energy, flux, half, isotropic_part, k_integral
+from .common.theorems import by_jacobi
 
 conservative = partial(claim, conservative=True, n_min=2)
 from_eigenvector = partial(conservative, by=[EIGENVECTOR, bra(2) * EIGENVECTOR])

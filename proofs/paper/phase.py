@@ -25,8 +25,8 @@ from ...symbolic import (
 )
 from ...symbolic.scalars import peaked, peaked_moment, q, x2
 from .. import claim, corrected
-from ..quantities import half
-from ..stating import ForEachN, Meaningless, assuming, definition
+from ..claims.special import ForEachN, Meaningless, assuming, definition
+from .common.quantities import half
 
 NO_HAT = Meaningless(
     "The paper defines no ω̂, and a hat marks a matrix. The text around it speaks of the number ω̃."

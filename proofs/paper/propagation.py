@@ -37,10 +37,10 @@ from ...symbolic.notation import incoming, incoming_inverse
 from ...symbolic.relations import Relation
 from ...symbolic.terms import Term
 from .. import claim, corrected
-from ..prover import EIGENVECTOR
-from ..quantities import amplitude, basis, c, energy, flux, k_integral, light
-from ..stating import assuming, definition
-from ..theorems import ByTheorem, Theorem
+from ..claims.special import assuming, definition
+from ..deciding.prover import EIGENVECTOR
+from .common.quantities import amplitude, basis, c, energy, flux, k_integral, light
+from .common.theorems import ByTheorem, Theorem
 
 claim(
     "48",

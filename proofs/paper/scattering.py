@@ -28,9 +28,9 @@ from ...symbolic.relations import Relation
 from ...symbolic.scalars import i3
 from ...symbolic.terms import Term
 from .. import claim, corrected
-from ..quantities import amplitude, basis, element, light, light_in, light_out
-from ..stating import definition
-from ..theorems import ByTheorem, Theorem
+from ..claims.special import definition
+from .common.quantities import amplitude, basis, element, light, light_in, light_out
+from .common.theorems import ByTheorem, Theorem
 
 definition(
     "97",

@@ -31,9 +31,9 @@ from ...symbolic import (
 )
 from ...symbolic.terms import Term, named
 from .. import claim, close, corrected
-from ..checks import Check
-from ..limits import SMALL, measured, tends_to
-from ..quantities import (
+from ..deciding.check import Check
+from .common.near_limits import SMALL, measured, tends_to
+from .common.quantities import (
     absorbed,
     any_flux,
     boundary_flux,
@@ -45,7 +45,7 @@ from ..quantities import (
     thin_albedo,
     thin_scattering,
 )
-from ..theorems import ByTheorem, Theorem, by_polya
+from .common.theorems import ByTheorem, Theorem, by_polya
 
 Z = any_flux
 

@@ -28,8 +28,9 @@ from ...symbolic import (
 from ...symbolic.scalars import peaked_moment, q
 from ...symbolic.terms import named
 from .. import claim, corrected
-from ..limits import tends_to
-from ..quantities import (
+from ..claims.special import definition
+from .common.near_limits import tends_to
+from .common.quantities import (
     absorbed,
     boundary_flux,
     dtau,
@@ -40,8 +41,7 @@ from ..quantities import (
     reflected,
     thin_albedo,
 )
-from ..stating import definition
-from ..theorems import by_polya
+from .common.theorems import by_polya
 
 R = reflected("u", thin_albedo, half_isotropic)
 upper = bra(l) * M_u * ket(0)

@@ -5,8 +5,9 @@ from sympy import pi
 from ...symbolic import M_d, M_u, Omega, bra, equal, mu_d, mu_u
 from ...symbolic.terms import Term, named
 from .. import claim
-from ..limits import vanishes_with_absorption
-from ..quantities import (
+from ..claims.special import definition
+from .common.near_limits import vanishes_with_absorption
+from .common.quantities import (
     IN,
     OUT,
     absorbed,
@@ -20,8 +21,7 @@ from ..quantities import (
     reflected,
     transmitted,
 )
-from ..stating import definition
-from ..theorems import by_continuity
+from .common.theorems import by_continuity
 
 flux_in, flux_out = (
     named(rf"|Z{IN}\}}", boundary_flux(light_in)),

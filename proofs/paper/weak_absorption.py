@@ -11,13 +11,13 @@ from ...symbolic.notation import directional
 from ...symbolic.scalars import reference_depth
 from ...symbolic.terms import Term
 from .. import claim, close
-from ..checks import Check
-from ..claims import Part
-from ..limits import SMALL, left_modes, measured
-from ..sample import Sample
-from ..stating import assuming
-from ..theorems import LINEAR_IN_ALBEDO, ByTheorem, Theorem
+from ..claims.declaring import Part
+from ..claims.special import assuming
+from ..deciding.check import Check
+from ..deciding.sample import Sample
 from . import SUMMARY
+from .common.near_limits import SMALL, left_modes, measured
+from .common.theorems import LINEAR_IN_ALBEDO, ByTheorem, Theorem
 
 PAIRS = 3
 NEARLY = 1 - SMALL

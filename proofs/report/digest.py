@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from ..running import Outcome
-from ..verdicts import Verdict
+from ..claims.verifying import Outcome
+from ..deciding.verdicts import Verdict
 
 
 def tally(outcomes: Iterable[Outcome]) -> dict[Verdict, int]:

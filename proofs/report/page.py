@@ -8,8 +8,8 @@ from itertools import groupby
 from string import Template
 from urllib.parse import quote
 
-from ..running import Outcome
-from ..verdicts import Verdict
+from ..claims.verifying import Outcome
+from ..deciding.verdicts import Verdict
 from .digest import tally
 from .mathml import typeset
 

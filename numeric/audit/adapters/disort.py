@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from ..case import Column, Layer
+from ..cases.case import Column, Layer
 
 # The fluxes are divided by the peer's own B for these. CDISORT warns of a step of more than 10 K in a layer.
 BAND = (5.0, 50.0)

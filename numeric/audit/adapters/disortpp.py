@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...extras import require
-from ..case import Case, Column, as_column
+from ..cases.case import Case, Column, as_column
 from .disort import BAND, illumination, per_unit_planck, temperature, unscaled
 
 

@@ -1,7 +1,7 @@
 """Our own float64 solver."""
 
-from ..case import Case, Column, as_column
-from ..reference import Values, estimate
+from ..cases.case import Case, Column, as_column
+from ..cases.truth import Values, estimate
 
 
 def solve(case: Case | Column) -> Values:

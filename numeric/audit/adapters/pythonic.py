@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...extras import require
-from ..case import Case, Column, as_column
+from ..cases.case import Case, Column, as_column
 from .disort import illumination
 
 

@@ -1,0 +1,1 @@
+"""What an audit tries, and the right answers."""

@@ -1,0 +1,98 @@
+"""How much error an answer is allowed: what small changes of the inputs would do, and a floor."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ...errors import InputError
+from ...solvers.budget import UNDERFLOW, budget
+from ..cases.case import Column, Layer, with_layers
+from ..cases.truth import Values, estimate
+
+ROUNDOFF = 2.0**-53
+MARGIN = 1000  # roundings of each input that a stable solver may amount to
+_FLOAT32_ROUNDOFF = 2.0**-24
+_FLOAT32_UNDERFLOW = 1e-30  # the least normal float32 over its roundoff: below it, sums lose terms
+_CROSS_TERMS = 1.01  # rounding ω̃ up to 1 spends all of its share, and magnifies the other inputs' effects
+_STEP = 1e-6  # of the finite differences: linear, yet far above the noise of float64
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The rule of an audit. A `tolerance` replaces the default relative error."""
+
+    tolerance: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.tolerance is not None and not ROUNDOFF <= self.tolerance < 1:
+            raise InputError(
+                f"the tolerance is a relative error, from 1.2e-16 to below 1, not {self.tolerance}"
+            )
+
+    @property
+    def slack(self) -> float:
+        """The relative change of the inputs whose effect is forgiven."""
+        if self.tolerance is None:
+            return MARGIN * ROUNDOFF
+        return min(self.tolerance, MARGIN * _FLOAT32_ROUNDOFF)
+
+    def relative(self, streams: int, value: float = 1.0) -> float:
+        """The relative error allowed where conditioning plays no part. The default is our own budget."""
+        return self.tolerance or budget(streams, "double-gauss", value)
+
+    def floor(self, streams: int, value: float | None) -> float:
+        """That as an absolute error. None is an exact zero, which is measured against the incident flux."""
+        if value is None:
+            return self.slack
+        underflow = _FLOAT32_UNDERFLOW if (self.tolerance or 0) >= _FLOAT32_ROUNDOFF else UNDERFLOW
+        return self.relative(streams, value) * abs(value) + underflow
+
+
+@lru_cache(maxsize=8192)
+def sensitivity(column: Column, slack: float) -> Values:
+    """Σ|Δf| as each input changes by the fraction `slack`: the condition number × slack × |f|."""
+    base = np.array(estimate(column))
+    total = np.zeros_like(base)
+    for step, neighbours in _neighbours(column, slack):
+        total += np.max([abs(estimate(neighbour) - base) for neighbour in neighbours], axis=0) * slack / step
+    return tuple((_CROSS_TERMS * total).tolist())
+
+
+def correct_digits(error: float, value: float) -> float:
+    """From 0 to the 16 of float64."""
+    return abs(math.log10(min(1.0, max(ROUNDOFF, error / abs(value)))))
+
+
+def _neighbours(column: Column, slack: float) -> Iterator[tuple[float, list[Column]]]:
+    """For each input, a relative step and the columns that lie that far away. Layers move together."""
+    step = max(_STEP, slack)
+    yield step, [with_layers(column, lambda layer: replace(layer, tau=layer.tau * (1 - step)))]
+    # Odd and even moments move apart, since their terms cancel in the light that is scattered backward.
+    for first in range(1, min(3, column.streams)):
+        yield step, [with_layers(column, partial(_shrink_moments, first, 1 - step))]
+    if column.mu0:
+        yield step, [replace(column, mu0=column.mu0 * (1 - step))]
+    near = _step_near_one(max(layer.omega for layer in column.layers), slack)
+    factors = [1 - near] if near > slack else [1 - near, 1 + near]  # the two sides may differ greatly there
+    yield near, [with_layers(column, partial(_scale_omega, factor)) for factor in factors]
+    if column.albedo:
+        near = _step_near_one(column.albedo, slack)
+        yield near, [replace(column, albedo=column.albedo * (1 - near))]
+
+
+def _step_near_one(albedo: float, slack: float) -> float:
+    """Answers vary as √(1−ω̃), so the step stays small beside 1−ω̃. At the last it is the change itself."""
+    return max(slack, min(_STEP, 1e-4 * (1 - albedo)))
+
+
+def _shrink_moments(first: int, factor: float, layer: Layer) -> Layer:
+    moments = list(layer.moments)
+    moments[first::2] = [p * factor for p in moments[first::2]]
+    return replace(layer, moments=moments)
+
+
+def _scale_omega(factor: float, layer: Layer) -> Layer:
+    return replace(layer, omega=min(1.0, layer.omega * factor))

@@ -1,0 +1,194 @@
+"""Maps of correct digits, beside those that conditioning leaves."""
+
+import base64
+import io
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...extras import require
+from ..cases.case import is_plain
+from ..cases.suite import G, grid_axes, henyey_greenstein
+from ..judging.allowance import ROUNDOFF, correct_digits
+from ..judging.trial import Trial
+from .report import Report
+
+_FORMATS = (".html", ".png", ".svg", ".pdf")
+_RED, _BLUE, _GREY = "#d62728", "#1f5fa8", "#666666"
+_PAGE = """<!DOCTYPE html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>Audit of {title}</title>
+<body style="max-width:70em;margin:auto;padding:1em">
+<img style="width:100%" alt="Maps of correct digits" src="data:image/png;base64,{image}">
+<pre style="overflow-x:auto">{text}</pre>
+</body></html>
+"""
+
+
+def check_destination(path: Path) -> None:
+    """Refuse, before an audit is run, a file that could not be drawn after it."""
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path}: a report's name must end in {', '.join(_FORMATS[:-1])} or {_FORMATS[-1]}")
+    if not path.parent.is_dir():
+        raise InputError(f"{path.parent}: no such folder")
+    require("matplotlib", "plot")
+
+
+def save_maps(report: Report, path: Path) -> None:
+    """A picture or, as HTML, a page that holds the picture and the findings."""
+    figure = _draw(report)
+    if path.suffix.lower() != ".html":
+        figure.savefig(path, dpi=100)
+        return
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=150)
+    image = base64.b64encode(picture.getvalue()).decode()
+    page = _PAGE.format(title=escape(report.solver), image=image, text=escape(str(report)))
+    path.write_text(page, encoding="utf-8")
+
+
+def _draw(report: Report) -> Any:
+    figure = require("matplotlib.figure", "plot").Figure(figsize=(12, 8.4), layout="constrained")
+    top, bottom = figure.subfigures(2, 1, height_ratios=(1.3, 1))
+    figure.suptitle(f"Correct digits of {report.solver}", fontsize=14, parse_math=False)
+    trials = [trial for trial in report.trials if is_plain(trial.column) and _is_usual(trial)]
+    # The grid is drawn for the most streams that have the finest one.
+    streams = max(report.streams, key=lambda count: (len(grid_axes(count)[0]), count))
+    shown = [trial for trial in trials if trial.column.streams == streams]
+    _draw_grids(top, [trial for trial in shown if trial.probe.aim == "ordinary"], streams)
+    by_streams, by_beam, by_detuning = bottom.subplots(1, 3, sharey=True)
+    _draw_streams(by_streams, trials)
+    beams = [trial for trial in shown if _inputs(trial) == (1.0, 0.9) and trial.column.mu0]
+    _draw_beams(by_beam, beams, streams)
+    _draw_detuning(by_detuning, [trial for trial in beams if trial.probe.aim == "resonance"])
+    return figure
+
+
+def _is_usual(trial: Trial) -> bool:
+    return trial.column.layers[0].moments == henyey_greenstein(G, trial.column.streams)
+
+
+def _inputs(trial: Trial) -> tuple[float, float]:
+    return trial.column.layers[0].tau, trial.column.layers[0].omega
+
+
+def _achieved(trial: Trial) -> float:
+    """By the worst number. NaN if there is no answer."""
+    if trial.status not in ("right", "wrong"):
+        return math.nan
+    return min(trial.digits(index, error) for index, error in enumerate(trial.errors))
+
+
+def _envelope(trial: Trial) -> float:
+    """What one rounding of each input leaves of the worst of those numbers."""
+    condition = max(map(trial.condition, range(len(trial.got) or 2)))
+    return correct_digits(ROUNDOFF * (1 + condition), 1.0)
+
+
+def _failed(trial: Trial) -> bool:
+    return trial.status not in ("right", "skipped", "not run")
+
+
+def _least(measure: Callable[[Trial], float], trials: Iterable[Trial]) -> float:
+    return min((digits for digits in map(measure, trials) if not math.isnan(digits)), default=math.nan)
+
+
+def _draw_grids(panel: Any, trials: list[Trial], streams: int) -> None:
+    omegas, taus = grid_axes(streams)
+    cells: dict[tuple[float, float], list[Trial]] = defaultdict(list)
+    for trial in trials:
+        cells[_inputs(trial)].append(trial)
+    titles = f"The solver, at {streams} streams (red: a finding; ×: no answer)", "What conditioning allows"
+    both = panel.subplots(1, 2, sharey=True)
+    for axes, measure, title in zip(both, (_achieved, _envelope), titles, strict=True):
+        digits = np.array([[_least(measure, cells[tau, omega]) for omega in omegas] for tau in taus])
+        image = axes.imshow(digits, vmin=0, vmax=16, cmap="viridis", origin="lower", aspect="auto")
+        for (row, place), value in np.ndenumerate(digits):
+            failed = measure is _achieved and any(map(_failed, cells[taus[row], omegas[place]]))
+            _label_cell(axes, place, row, value, failed)
+        axes.set_xticks(
+            range(len(omegas)), map(_coalbedo_label, omegas), rotation=45, ha="right", rotation_mode="anchor"
+        )
+        axes.set_yticks(range(len(taus)), map(_power, taus))
+        axes.set(title=title, xlabel=r"$1-\tilde\omega$")
+    both[0].set_ylabel(r"$\tau$")
+    panel.colorbar(image, ax=both, label="correct digits of the worst number", pad=0.02)
+
+
+def _label_cell(axes: Any, x: int, y: int, digits: float, failed: bool) -> None:
+    text = f"{digits:.0f}" if not math.isnan(digits) else "×" if failed else "–"
+    box = {"boxstyle": "round,pad=0.25", "facecolor": _RED, "edgecolor": "white"} if failed else None
+    axes.text(
+        x, y, text, ha="center", va="center", color="white" if failed or digits < 9 else "black", bbox=box
+    )
+
+
+def _power(value: float) -> str:
+    exponent = round(math.log10(value or 1))
+    return f"$10^{{{exponent}}}$" if abs(exponent) > 2 else f"{value:.3g}"
+
+
+def _coalbedo_label(omega: float) -> str:
+    return f"1−{_power(omega)}" if 0 < omega < 0.01 else _power(1 - omega)
+
+
+def _plot(
+    axes: Any, points: list[tuple[float, list[Trial]]], colour: str = _BLUE, label: str = "solver"
+) -> None:
+    """The solver's digits as a line, the envelope dashed, and a red mark on each finding."""
+    points = sorted(points, key=lambda point: point[0])
+    places = [place for place, _ in points]
+    axes.plot(places, [_least(_envelope, trials) for _, trials in points], "--", color=colour, linewidth=1)
+    axes.plot(places, [_least(_achieved, trials) for _, trials in points], ".-", color=colour, label=label)
+    for place, trials in points:
+        if any(map(_failed, trials)):
+            digits = _least(_achieved, trials)
+            mark = ("x", 0.0) if math.isnan(digits) else ("o", digits)
+            axes.plot(place, mark[1], mark[0], color=_RED, fillstyle="none", markersize=9)
+    axes.set_ylim(-0.7, 16.7)
+    axes.grid(alpha=0.3)
+
+
+def _draw_streams(axes: Any, trials: list[Trial]) -> None:
+    counts = sorted({trial.column.streams for trial in trials})
+    media = {
+        (1.0, 0.9): (_BLUE, r"$\tau=1,\ \tilde\omega=0.9$"),
+        (1.0, 1 - 1e-12): ("#2a9d5c", r"$\tau=1,\ 1-\tilde\omega=10^{-12}$"),
+        (1e6, 1.0): (_GREY, r"$\tau=10^6,\ \tilde\omega=1$"),
+    }
+    for inputs, (colour, label) in media.items():
+        diffuse = [trial for trial in trials if _inputs(trial) == inputs and not trial.column.mu0]
+        _plot(axes, [(trial.column.streams, [trial]) for trial in diffuse], colour, label)
+    axes.set_xscale("log")
+    axes.set_xticks(counts, map(str, counts))
+    axes.minorticks_off()
+    axes.set(title="Diffuse light", xlabel="streams", ylabel="correct digits (dashed: conditioning)")
+    axes.legend(fontsize=8, framealpha=0.7)
+
+
+def _draw_beams(axes: Any, trials: list[Trial], streams: int) -> None:
+    _plot(axes, [(trial.column.mu0 or 0.0, [trial]) for trial in trials])
+    axes.set(
+        title=rf"Beams: $\tau=1$, $\tilde\omega=0.9$, {streams} streams", xlabel=r"$\mu_0$", xscale="log"
+    )
+
+
+def _draw_detuning(axes: Any, trials: list[Trial]) -> None:
+    """The suite gives the penetration length itself first, and then the beams about it."""
+    if not trials:
+        axes.set_axis_off()
+        return
+    length = trials[0].column.mu0 or 1.0
+    offsets = [(max(abs((trial.column.mu0 or 0.0) / length - 1), ROUNDOFF), [trial]) for trial in trials]
+    _plot(axes, [point for point in offsets if point[0] < 1e-3])
+    axes.set(
+        title=rf"Near the penetration length $\lambda={length:.4g}$",
+        xlabel=r"$|\mu_0/\lambda-1|$",
+        xscale="log",
+    )

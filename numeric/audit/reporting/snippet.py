@@ -1,0 +1,68 @@
+"""A failing case as Python that runs when it is pasted."""
+
+import textwrap
+from collections.abc import Sequence
+
+from ..cases.case import Column, Layer, is_plain
+from ..cases.suite import henyey_greenstein
+from ..running.loading import Target
+
+_WIDTH = 72
+
+
+def snippet(column: Column, target: Target) -> str:
+    """Code that builds the case and, if the solver can be found by name, calls it."""
+    single = is_plain(column) and (target.adapter or not target.columns)
+    names = ["Case"] if single else ["Column", "Layer"]
+    lines = _case(column) if single else _column(column)
+    if target.source:
+        names.append("load_solver")
+        lines.append(f"print(load_solver({target.source!r})(case))")
+    return "\n".join([f"from twonstream.numeric.audit import {', '.join(names)}", *lines])
+
+
+def _case(column: Column) -> list[str]:
+    (layer,) = column.layers
+    arguments = [f"tau={layer.tau!r}", f"omega={layer.omega!r}", "moments=p", *_shared(column)]
+    return [_moments("p", layer.moments), _wrapped("case = Case(", arguments, ")")]
+
+
+def _column(column: Column) -> list[str]:
+    phases = list(dict.fromkeys(layer.moments for layer in column.layers))
+    names = dict(zip(phases, "pqrs", strict=False))
+
+    def text(layer: Layer) -> str:
+        return f"Layer({layer.tau!r}, {layer.omega!r}, {names[layer.moments]})"
+
+    arguments = ["layers", *_shared(column)]
+    arguments += [
+        f"{key}={value!r}"
+        for key in ("albedo", "planck", "surface_planck")
+        if (value := getattr(column, key))
+    ]
+    return [
+        *(_moments(name, moments) for moments, name in names.items()),
+        _wrapped("layers = [", [text(layer) for layer in column.layers], "]"),
+        _wrapped("case = Column(", arguments, ")"),
+    ]
+
+
+def _shared(column: Column) -> list[str]:
+    rule = [f"quadrature={column.quadrature!r}"] if column.quadrature != "double-gauss" else []
+    return [f"streams={column.streams}", f"mu0={column.mu0!r}", *rule]
+
+
+def _moments(name: str, moments: Sequence[float]) -> str:
+    g = moments[1]
+    if tuple(moments) == henyey_greenstein(g, len(moments)):
+        return f"{name} = [{f'({g})' if g < 0 else g}**l for l in range({len(moments)})]"
+    return _wrapped(f"{name} = [", list(map(repr, moments)), "]")
+
+
+def _wrapped(opening: str, items: list[str], closing: str) -> str:
+    """Lines break between items only."""
+    text = ", ".join(item.replace(" ", "\0") for item in items) + closing
+    lines = textwrap.wrap(
+        text, _WIDTH, initial_indent=opening, subsequent_indent="    ", break_on_hyphens=False
+    )
+    return "\n".join(lines).replace("\0", " ")

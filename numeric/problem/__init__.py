@@ -1,0 +1,1 @@
+"""What is asked: clouds, light, phase functions and emission, in exact numbers."""

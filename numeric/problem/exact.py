@@ -1,0 +1,115 @@
+"""Input as exact rational numbers, and those numbers as text that reads back unchanged."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any
+
+from ..errors import InputError
+from .sizes import MAX_EXPONENT, MAX_NUMBER_LENGTH
+
+Number = int | float | str | Fraction | Decimal
+Floats = tuple[tuple[str, float], ...]
+
+_DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
+_RATIO = re.compile(r"[+-]?\d+/0*[1-9]\d*", re.ASCII)
+_LARGEST = 10**MAX_EXPONENT
+_MAX_BITS = 4 * (MAX_EXPONENT + MAX_NUMBER_LENGTH)
+
+
+def exact(value: Any, name: str) -> Fraction:
+    """The value of a number or its text, unrounded. A float or an mpmath number means its binary value."""
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {value}")
+        return Fraction(value)
+    if isinstance(value, str | Decimal):
+        return _bounded(_parse(str(value), name), name)
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return _bounded(Fraction(int(value.numerator), int(value.denominator)), name)
+    if hasattr(value, "_mpf_"):
+        return _bounded(_from_mpf(value, name), name)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return exact(float(value), name)
+    raise InputError(f"{name} must be a number, not {quote(value)}")
+
+
+def whole(value: Any, name: str) -> int:
+    """An integer, given as one or as its text."""
+    if isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 10**18:
+        return int(value)
+    if isinstance(value, str) and re.fullmatch(r"[+-]?\d{1,18}", value.strip(), re.ASCII):
+        return int(value)
+    raise InputError(f"{name} must be a whole number of at most 18 digits, not {quote(value)}")
+
+
+def within(value: Any, name: str, low: int, high: int) -> Fraction:
+    """An exact number in [low, high]."""
+    if isinstance(value, float) and low <= value <= high:  # the commonest case, and NaN does not pass
+        return Fraction(*value.as_integer_ratio())
+    number = exact(value, name)
+    if not low * number.denominator <= number.numerator <= high * number.denominator:
+        raise InputError(f"{name} must lie in [{low:g}, {high:g}], not {quote(value)}")
+    return number
+
+
+def floats_among(**values: object) -> Floats:
+    """The arguments that came as floats, kept so that `digits=` can warn of their rounding."""
+    return tuple((name, value) for name, value in values.items() if isinstance(value, float))
+
+
+def as_text(number: Fraction) -> str:
+    """The shortest exact text of a number: a decimal if it has one, otherwise a ratio."""
+    twos = (number.denominator & -number.denominator).bit_length() - 1
+    places = max(twos, round(math.log(number.denominator >> twos, 5)))
+    scaled, rest = divmod(number.numerator * 10**places, number.denominator)
+    if rest:
+        return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"
+    sign, digits, _ = Decimal(scaled).as_tuple()
+    kept = len(bytes(digits).rstrip(b"\0")) or 1
+    value = Decimal((sign, digits[:kept], len(digits) - kept - places))
+    return format(value, "f" if -5 < value.adjusted() < 6 else "e").replace("e+", "e")
+
+
+def quote(value: object) -> str:
+    """A value for an error message: short, and on one line."""
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        text = as_text(Fraction(value))
+    else:
+        text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
+    return text if len(text) <= 60 else f"{text[:40]}…{text[-15:]}"
+
+
+def _parse(text: str, name: str) -> Fraction:
+    text = text.strip().replace("−", "-")
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise InputError(f"{name} is longer than the limit of {MAX_NUMBER_LENGTH} characters")
+    if match := _DECIMAL.fullmatch(text):
+        if abs(int(match[1] or 0)) > MAX_EXPONENT + MAX_NUMBER_LENGTH:
+            raise _past_limit(name)
+    elif not _RATIO.fullmatch(text):
+        raise InputError(f"{name} must be a finite number such as 0.5, 1e-30 or 1/3, not {quote(text)}")
+    return Fraction(text)
+
+
+def _from_mpf(value: Any, name: str) -> Fraction:
+    sign, mantissa, exponent, _ = value._mpf_
+    if exponent and not mantissa:
+        raise InputError(f"{name} must be a finite number, not {value}")
+    if abs(exponent) > _MAX_BITS:
+        raise _past_limit(name)
+    return int(-mantissa if sign else mantissa) * Fraction(2) ** int(exponent)
+
+
+def _bounded(number: Fraction, name: str) -> Fraction:
+    top, bottom = abs(number.numerator), number.denominator
+    bits = max(top.bit_length(), bottom.bit_length())
+    if bits > 3 * MAX_EXPONENT and (top > _LARGEST * bottom or top * _LARGEST < bottom):
+        raise _past_limit(name)
+    return number
+
+
+def _past_limit(name: str) -> InputError:
+    return InputError(f"{name} is past the limit: sizes run from 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT}")

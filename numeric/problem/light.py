@@ -1,0 +1,112 @@
+"""The light that falls on a column."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ..errors import InputError
+from .exact import Floats, Number, as_text, exact, floats_among, quote, whole
+from .planck import Planck, Radiance, radiance
+from .sizes import MAX_FLUX
+
+_UNIT = Fraction(1)
+
+
+@dataclass(frozen=True)
+class Source:
+    """One term of a light."""
+
+    kind: str  # "diffuse", "isotropic", "beam" or "stream"
+    side: str | None  # None for a stream, whose side depends on how many there are
+    strength: Radiance  # the flux through a horizontal surface; for "isotropic", the intensity
+    mu0: Fraction = _UNIT
+    stream: int = 0
+
+    def from_top(self, pairs: int) -> bool:
+        """Whether it enters at the top, in a model of 2·`pairs` streams."""
+        return self.stream <= pairs if self.side is None else self.side == "top"
+
+    def __str__(self) -> str:
+        name = {"beam": f"beam:{as_text(self.mu0)}", "stream": f"stream:{self.stream}"}.get(
+            self.kind, self.kind
+        )
+        amount = (
+            as_text(self.strength) if isinstance(self.strength, Fraction) else f"{float(self.strength):g}"
+        )
+        if self.kind == "isotropic":
+            name += f" of intensity {amount}"
+        elif self.strength != 1:
+            name += f" of flux {amount}"
+        return name + (" from below" if self.side == "bottom" else "")
+
+
+@dataclass(frozen=True, repr=False)
+class Light:
+    """Incident light. Make one with a class method; lights add. `flux` crosses a horizontal surface.
+
+    >>> Light.beam("0.5", flux=2) + Light.diffuse(side="bottom")
+    Light(beam:0.5 of flux 2 + diffuse from below)
+    """
+
+    sources: tuple[Source, ...]
+    _floats: Floats = field(default=(), compare=False)
+
+    @classmethod
+    def diffuse(cls, *, side: str = "top", flux: Number = 1) -> "Light":
+        """The same intensity in every incoming stream."""
+        return cls((Source("diffuse", _side(side), _flux(flux)),), floats_among(flux=flux))
+
+    @classmethod
+    def isotropic(cls, intensity: Number | Planck, *, side: str = "top") -> "Light":
+        """Diffuse light given by its intensity, as from an emitting boundary.
+
+        Its flux is the quadrature's sum, which for Gauss streams is not quite π·intensity (156).
+        """
+        source = Source("isotropic", _side(side), radiance(intensity, "intensity"))
+        return cls((source,) if source.strength else (), floats_among(intensity=intensity))
+
+    @classmethod
+    def beam(cls, mu0: Number, *, side: str = "top", flux: Number = 1) -> "Light":
+        """A collimated beam whose direction cosine has the size `mu0`, in (0, 1]."""
+        cosine = exact(mu0, "mu0")
+        if not 0 < cosine <= 1:
+            raise InputError(f"the beam's mu0 must lie in (0, 1], not {quote(mu0)}")
+        return cls((Source("beam", _side(side), _flux(flux), mu0=cosine),), floats_among(mu0=mu0, flux=flux))
+
+    @classmethod
+    def stream(cls, k: int, *, flux: Number = 1) -> "Light":
+        """Stream k of (15), counted from 1 in ascending μ. It enters the bottom if k > n."""
+        index = whole(k, "the stream")
+        if index < 1:
+            raise InputError(f"stream {index} does not exist: streams count from 1")
+        return cls((Source("stream", None, _flux(flux), stream=index),), floats_among(flux=flux))
+
+    @classmethod
+    def none(cls) -> "Light":
+        """No light, for a column that only emits."""
+        return cls(())
+
+    def __add__(self, other: "Light") -> "Light":
+        if not isinstance(other, Light):
+            return NotImplemented
+        return Light(self.sources + other.sources, self._floats + other._floats)
+
+    def __str__(self) -> str:
+        return " + ".join(map(str, self.sources)) or "none"
+
+    def __repr__(self) -> str:
+        return f"Light({self})"
+
+
+def _side(side: str) -> str:
+    if side not in ("top", "bottom"):
+        raise InputError(f"side must be 'top' or 'bottom', not {quote(side)}")
+    return side
+
+
+def _flux(flux: Number) -> Fraction:
+    if type(flux) is int and flux == 1:
+        return _UNIT
+    number = exact(flux, "flux")
+    if not Fraction(1, MAX_FLUX) <= number <= MAX_FLUX:
+        raise InputError(f"flux must lie in [{1 / MAX_FLUX:g}, {MAX_FLUX:g}], not {quote(flux)}")
+    return number

@@ -1,0 +1,141 @@
+"""Phase functions, as the exact moments p_l of (25)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import accumulate, islice, repeat
+from math import comb
+from operator import mul
+
+from ..errors import InputError
+from .exact import Floats, Number, as_text, exact, floats_among, quote, whole
+from .sizes import MAX_MOMENTS, MAX_STREAMS
+
+
+@dataclass(frozen=True, repr=False)
+class Phase:
+    """A phase function Σ (2l+1) p_l P_l(μ). Make one with a class method.
+
+    >>> [str(p) for p in Phase.rayleigh().moments(4)]
+    ['1', '0', '1/10', '0']
+    """
+
+    kind: str
+    parameters: tuple[Fraction, ...] = ()
+    _floats: Floats = field(default=(), compare=False)
+
+    @classmethod
+    def isotropic(cls) -> "Phase":
+        """p(μ) = 1."""
+        return cls("isotropic")
+
+    @classmethod
+    def rayleigh(cls) -> "Phase":
+        """p(μ) = 3(1 + μ²)/4, (29)."""
+        return cls("rayleigh")
+
+    @classmethod
+    def henyey_greenstein(cls, g: Number) -> "Phase":
+        """p_l = gˡ, for |g| < 1."""
+        asymmetry = exact(g, "g")
+        if abs(asymmetry.numerator) >= asymmetry.denominator:
+            raise InputError(f"the asymmetry g must have |g| < 1, not {quote(g)}")
+        return cls("hg", (asymmetry,), floats_among(g=g))
+
+    @classmethod
+    def max_forward(cls, p: int) -> "Phase":
+        """The most forward phase function that 2p moments can make, (31)."""
+        return cls("forward", (_order(p),))
+
+    @classmethod
+    def max_backward(cls, p: int) -> "Phase":
+        """The mirror image of `max_forward`."""
+        return cls("backward", (_order(p),))
+
+    @classmethod
+    def from_moments(cls, p_l: Iterable[Number]) -> "Phase":
+        """From p_0 = 1, p_1, …, without the factor 2l+1. Later moments are zero."""
+        if isinstance(p_l, str) or not isinstance(p_l, Iterable):
+            raise InputError(f"the moments must be a list of numbers, not {quote(p_l)}")
+        given = {f"p_{l}": p for l, p in enumerate(islice(p_l, MAX_MOMENTS + 1))}
+        if len(given) > MAX_MOMENTS:
+            raise InputError(f"there are more moments than the limit of {MAX_MOMENTS}")
+        moments = tuple(exact(p, name) for name, p in given.items())
+        if not moments or moments[0] != 1:
+            raise InputError(f"the moments must start with p_0 = 1, not {quote(given.get('p_0', 'nothing'))}")
+        for l, p in enumerate(moments[1:], 1):
+            if abs(p) >= 1:
+                raise InputError(
+                    f"p_{l} is {quote(given[f'p_{l}'])}, but (26) requires |p_l| < 1: "
+                    "if the values include the factor 2l+1, divide it out"
+                )
+        return cls("moments", moments, floats_among(**given))
+
+    def moments(self, count: int) -> tuple[Fraction, ...]:
+        """p_0 … p_(count−1), exactly."""
+        return _moments(self, count)
+
+    def __str__(self) -> str:
+        if self.kind == "moments":
+            return f"{len(self.parameters)} moments"
+        return ":".join([self.kind, *map(as_text, self.parameters)])
+
+    def __repr__(self) -> str:
+        return f"Phase({self})"
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since a phase is the key of the solvers' caches. Numbers hash alike in every process."""
+        return hash(self.parameters)
+
+
+def _order(p: int) -> Fraction:
+    order = whole(p, "the order P of a forward or backward phase function")
+    if not 1 <= order <= MAX_STREAMS // 2:
+        raise InputError(f"P of forward:P and backward:P must be from 1 to {MAX_STREAMS // 2}, not {order}")
+    return Fraction(order)
+
+
+@lru_cache(maxsize=64)
+def _moments(phase: Phase, count: int) -> tuple[Fraction, ...]:
+    known: Iterable[Fraction]
+    match phase.kind:
+        case "isotropic":
+            known = [Fraction(1)]
+        case "rayleigh":
+            known = [Fraction(1), Fraction(0), Fraction(1, 10)]
+        case "hg":
+            known = accumulate(repeat(phase.parameters[0]), mul, initial=Fraction(1))
+        case "forward":
+            known = _forward_moments(int(phase.parameters[0]))
+        case "backward":
+            known = ((-1) ** l * p for l, p in enumerate(_forward_moments(int(phase.parameters[0]))))
+        case _:
+            known = phase.parameters
+    head = tuple(islice(known, count))
+    return head + (Fraction(0),) * (count - len(head))
+
+
+def _forward_moments(p: int) -> list[Fraction]:
+    """The integrals (32) in O(p) steps.
+
+    With G = (1−μ²)P_p′² + p(p+1)P_p², Legendre's equation gives G′ = 2μP_p′², the odd part of (31), and G's
+    moments are squared 3j symbols. The even moments then follow from the recurrence (11).
+    """
+    norm = p * (p + 1)
+
+    def term(j: int) -> Fraction:
+        l = 2 * j
+        three_j = Fraction(comb(l, j) ** 2 * comb(2 * p - l, p - j), comb(2 * p + l, p + j) * (2 * p + l + 1))
+        return (2 * l + 1) * (2 * norm - j * (l + 1)) * three_j / norm
+
+    odd = list(accumulate(term(j) for j in range(p, 0, -1)))[::-1]
+    moments, even = [], Fraction(1)
+    for l, moment in zip(range(1, 2 * p, 2), odd, strict=True):
+        moments += [even, moment]
+        even = ((2 * l + 1) * moment - l * even) / (l + 1)
+    return moments

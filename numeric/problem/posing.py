@@ -1,0 +1,187 @@
+"""The discrete problem: all that the solvers have in common."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .cloud import Cloud, Surface
+from .exact import exact, quote, whole
+from .light import Light
+from .phase import Phase
+from .planck import Radiance
+from .sizes import MAX_LAYERS, MAX_STREAMS
+
+QUADRATURES = ("gauss", "double-gauss")
+BLACK = Surface()
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A cloud as the solvers take it: after delta-M scaling, if that was asked for."""
+
+    tau: Any
+    omega: Any
+    coalbedo: Any
+    phase: Phase
+    planck: tuple[Radiance, Radiance]
+
+
+@dataclass(frozen=True)
+class Point:
+    """A level in the column. One on a boundary belongs to the layer above it, unless that is empty."""
+
+    layer: int  # index into `Problem.layers`
+    above: Fraction  # the part of that layer's `tau` that lies above the level
+    below: Fraction  # and the rest
+    depth: Fraction  # from the top and from the bottom, never scaled: these dim the direct beam
+    height: Fraction
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Clouds (top first), light, surface and streams. `pose` checks them and makes one."""
+
+    clouds: tuple[Cloud, ...]
+    light: Light
+    streams: int | float  # 2n, or infinity
+    quadrature: str = "gauss"
+    surface: Surface = BLACK
+    delta_m: bool = False
+    shape: tuple[int, ...] | None = None  # of the batch, if the clouds hold arrays
+
+    @property
+    def pairs(self) -> int:
+        """The paper's n."""
+        return int(self.streams) // 2
+
+    @property
+    def emits(self) -> bool:
+        """Whether a layer or the surface has a Planck intensity."""
+        return bool(self.surface.planck) or any(any(cloud.planck) for cloud in self.clouds)
+
+    @cached_property
+    def layers(self) -> tuple[Layer, ...]:
+        """The layers to solve. Each uses its first 2n moments."""
+        if self.delta_m:
+            return tuple(_delta_m(cloud, 2 * self.pairs) for cloud in self.clouds)
+        return tuple(Layer(c.tau, c.omega, c.coalbedo, c.phase, c.planck) for c in self.clouds)
+
+    @cached_property
+    def bottoms(self) -> list[Fraction]:
+        """The depth of each cloud's lower face."""
+        return list(accumulate(cloud.tau for cloud in self.clouds))
+
+    def locate(self, name: str, level: Any) -> Point:
+        """The point at a "depth" or a "height"."""
+        total, distance = self.bottoms[-1], exact(level, name)
+        # A float sum of the thicknesses may pass the exact sum by a rounding for each of them.
+        if isinstance(level, float) and total < distance <= total * (1 + Fraction(len(self.clouds), 2**52)):
+            distance = total
+        if not 0 <= distance <= total:
+            raise InputError(f"{name} must lie in [0, {quote(total)}], the column's tau, not {quote(level)}")
+        depth = distance if name == "depth" else total - distance
+        index = bisect_left(self.bottoms, depth)
+        while not self.clouds[index].tau and total:
+            index += 1
+        tau = self.layers[index].tau
+        below = tau and (self.bottoms[index] - depth) * tau / self.clouds[index].tau
+        return Point(index, tau - below, below, depth, total - depth)
+
+
+def pose(
+    clouds: Cloud | Sequence[Cloud],
+    light: Light,
+    streams: int | float | str,
+    quadrature: str = "gauss",
+    surface: Surface | None = None,
+    delta_m: bool = False,
+) -> Problem:
+    """Check the parts of a problem against each other and against the limits."""
+    stack = _stack(clouds)
+    if not isinstance(light, Light):
+        raise InputError(f"light must be a Light, such as Light.diffuse(), not {quote(light)}")
+    if not isinstance(surface, Surface | None):
+        raise InputError(f"surface must be a Surface, such as Surface(albedo=0.3), not {quote(surface)}")
+    if quadrature not in QUADRATURES:
+        raise InputError(f"quadrature must be 'gauss' or 'double-gauss', not {quote(quadrature)}")
+    count = stream_count(streams)
+    problem = Problem(stack, light, count, quadrature, surface or BLACK, bool(delta_m), _shape(stack))
+    _check_light(problem)
+    _check_phases(problem)
+    return problem
+
+
+def stream_count(streams: int | float | str) -> int | float:
+    """An even number within the limit, or infinity."""
+    if isinstance(streams, float | str) and streams in (math.inf, "inf"):
+        return math.inf
+    count = whole(streams, "streams")
+    if count % 2 or not 2 <= count <= MAX_STREAMS:
+        raise InputError(f"streams must be an even number from 2 to {MAX_STREAMS}, not {count}")
+    return count
+
+
+def _stack(clouds: Cloud | Sequence[Cloud]) -> tuple[Cloud, ...]:
+    if isinstance(clouds, Cloud):
+        return (clouds,)
+    if not isinstance(clouds, Sequence) or not clouds or not all(isinstance(c, Cloud) for c in clouds):
+        raise InputError("give a Cloud, or a list of at least one Cloud, top first")
+    if len(clouds) > MAX_LAYERS:
+        raise InputError(f"{len(clouds)} layers are more than the limit of {MAX_LAYERS}")
+    return tuple(clouds)
+
+
+def _shape(clouds: tuple[Cloud, ...]) -> tuple[int, ...] | None:
+    shapes = {x.shape for cloud in clouds for x in (cloud.tau, cloud.omega) if isinstance(x, np.ndarray)}
+    try:
+        return np.broadcast_shapes(*shapes) if shapes else None
+    except ValueError:
+        raise InputError(f"the arrays of tau and omega do not broadcast: shapes {sorted(shapes)}") from None
+
+
+def _check_light(problem: Problem) -> None:
+    if not problem.light.sources and not problem.emits:
+        raise InputError("there is nothing to solve: no light falls on the column, and nothing in it emits")
+    finite = problem.streams != math.inf
+    for source in problem.light.sources:
+        if source.kind == "stream" and not finite:
+            raise InputError("a single stream has no limit at infinitely many streams: use a beam")
+        if source.stream > problem.streams:
+            raise InputError(f"stream {source.stream} does not exist: there are {problem.streams} streams")
+        if problem.surface.albedo and not source.from_top(problem.pairs if finite else 0):
+            raise InputError(
+                f"the light {source} enters the bottom, where a reflecting surface is in its way"
+            )
+
+
+def _check_phases(problem: Problem) -> None:
+    if problem.delta_m:
+        if problem.streams == math.inf:
+            raise InputError("delta-M scaling needs a finite number of streams")
+        return
+    for cloud in problem.clouds:
+        if cloud.phase.kind in ("forward", "backward") and 2 * cloud.phase.parameters[0] > problem.streams:
+            raise InputError(
+                f"{cloud.phase} needs at least {2 * cloud.phase.parameters[0]} streams (P ≤ n), "
+                f"not {problem.streams}"
+            )
+
+
+def _delta_m(cloud: Cloud, count: int) -> Layer:
+    """Count the fraction f = p_2n of the scattered light as not scattered (Wiscombe 1977)."""
+    *moments, f = cloud.phase.moments(count + 1)
+    phase = Phase("moments", tuple((p - f) / (1 - f) for p in moments)) if f else cloud.phase
+    scalar = isinstance(cloud.tau, Fraction) and isinstance(cloud.omega, Fraction)
+    tau, omega, coalbedo, kept = (
+        x if scalar else np.asarray(x, float) for x in (cloud.tau, cloud.omega, cloud.coalbedo, 1 - f)
+    )
+    extinction = coalbedo + omega * kept  # 1 − ω̃f, which would cancel as written
+    return Layer(tau * extinction, omega * kept / extinction, coalbedo / extinction, phase, cloud.planck)

@@ -1,0 +1,1 @@
+"""The solvers, which share the description of a problem and no algorithm."""

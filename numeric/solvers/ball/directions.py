@@ -1,0 +1,113 @@
+"""The directions of one hemisphere: the streams, and the sources that travel with them at weight zero.
+
+Light is a vector with the flux of each direction. The streams come first, in ascending |μ|, then the beams.
+A column that emits has two more components: `unit` is constant, and `ramp` grows by `unit` in each unit of τ.
+A ramp that travels down and one that travels up add up to a B that is linear in τ.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import ctx
+
+from ...problem.light import Source
+from .arithmetic import Ball, Matrix, arb, ball, column, row
+
+
+class Grading(NamedTuple):
+    """The map μ = x·((knee + 1)·x / (knee·x + 1))^(power−1), which crowds nodes x toward the horizon.
+
+    There μ goes as x^power, which smooths the singularity of the light. Above x = 1/knee it stays near x,
+    where the plain power (knee = 0) would thin out the nodes that a peaked phase function needs.
+    """
+
+    power: int
+    knee: int
+
+    def apply(self, x: Ball, weight: Ball) -> tuple[Ball, Ball]:
+        bend = self.knee * x + 1
+        ratio = ((self.knee + 1) * x / bend) ** (self.power - 1)
+        return x * ratio, weight * ratio * (1 + (self.power - 1) / bend)
+
+
+class Rule(NamedTuple):
+    """A quadrature of n nodes on (0, 1)."""
+
+    quadrature: str
+    n: int
+    grading: Grading | None = None  # of double-Gauss nodes, on the way to infinitely many streams
+
+
+class Directions:
+    """The directions of a problem, at the working precision."""
+
+    def __init__(self, rule: Rule, sources: Iterable[Source], emits: bool) -> None:
+        self.rule, self.n, self.emits = rule, rule.n, emits
+        self.mu, self.weights = _nodes(rule, ctx.prec)
+        self.beams = sorted({source.mu0 for source in sources if source.kind == "beam"})
+        self.cosines = [*self.mu, *map(ball, self.beams)]
+        self.rays = len(self.cosines)  # the components that are light
+        self.ramp, self.unit = self.rays, self.rays + 1
+        self.size = self.rays + 2 * emits
+        # The flux of each stream in light of unit intensity, and their sum, which is π or nearly so (156).
+        self.isotropic = [2 * arb.pi() * w * mu for w, mu in zip(self.weights, self.mu, strict=True)]
+        self.pi = sum(self.isotropic)
+        self.flux = row(self.padded([1] * self.rays))
+
+    def padded(self, entries: Sequence[Ball]) -> list[Ball]:
+        """With zeros for the components that follow."""
+        return [*entries, *[0] * (self.size - len(entries))]
+
+    def legendre(self, terms: int) -> list[list[Ball]]:
+        """P_l(|μ|) for l < terms, with a row for each stream and beam."""
+        streams = _legendre_table(self.rule, terms, ctx.prec)
+        return streams + [legendre(mu, terms) for mu in self.cosines[self.n :]]
+
+    def intensity(self, sources: Iterable[Source]) -> Ball:
+        """The intensity of the diffuse and isotropic light among the sources."""
+        per_intensity = {"diffuse": self.pi, "isotropic": 1}
+        return sum(
+            (ball(s.strength) / per_intensity[s.kind] for s in sources if s.kind in per_intensity), arb()
+        )
+
+    def light(self, sources: Sequence[Source]) -> Matrix:
+        """The vector of sources that enter on one side."""
+        intensity = self.intensity(sources)
+        fluxes = self.padded([intensity * flux for flux in self.isotropic])
+        for source in sources:
+            if source.kind == "beam":
+                fluxes[self.beam_index(source.mu0)] += ball(source.strength)
+            elif source.kind == "stream":
+                k = source.stream
+                fluxes[self.n - k if k <= self.n else k - self.n - 1] += ball(source.strength)
+        return column(fluxes)
+
+    def beam_index(self, mu0: Fraction) -> int:
+        return self.n + self.beams.index(mu0)
+
+
+def legendre(mu: Ball, terms: int) -> list[Ball]:
+    """P_0(μ) … P_(terms−1)(μ). The recurrence (11) would widen a ball by a bit or more at each step."""
+    return [mu.legendre_p(l) for l in range(terms)]
+
+
+@lru_cache(maxsize=64)
+def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
+    """Cosines in ascending order, and weights that sum to 1."""
+    degree = 2 * rule.n if rule.quadrature == "gauss" else rule.n
+    nodes = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(rule.n))]
+    if rule.quadrature != "gauss":
+        nodes = [((1 + x) / 2, w / 2) for x, w in nodes]
+    if rule.grading:
+        nodes = [rule.grading.apply(x, w) for x, w in nodes]
+        total = sum(w for _, w in nodes)
+        nodes = [(mu, w / total) for mu, w in nodes]
+    cosines, weights = zip(*nodes, strict=True)
+    return cosines, weights
+
+
+@lru_cache(maxsize=16)
+def _legendre_table(rule: Rule, terms: int, bits: int) -> list[list[Ball]]:
+    return [legendre(mu, terms) for mu in _nodes(rule, bits)[0]]

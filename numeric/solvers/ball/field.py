@@ -1,0 +1,141 @@
+"""The light at one level: `Field`'s quantities as balls."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...problem.posing import Point, Problem
+from .arithmetic import Ball, Matrix, arb, arb_mat, ball, decay, row
+from .layers import surface_intensity
+from .medium import Medium
+from .slab import BOTTOM, TOP, Lit
+from .symmetry import is_isotropic, is_sealed_below, lacks_even_moments, lacks_odd_moments
+
+
+class Faces(NamedTuple):
+    """The light at the faces of the layers, above the surface."""
+
+    entering: Lit
+    leaving: tuple[Matrix, Matrix]  # at the top, and at the bottom
+
+
+class BallField:
+    """The column is cut, again and again, until a cut falls on the level."""
+
+    def __init__(self, problem: Problem, point: Point, medium: Medium, faces: Faces, depth: Fraction) -> None:
+        self._problem, self._point, self._medium, self._faces = problem, point, medium, faces
+        self._directions, self._depth = medium.directions, depth
+        self._above, self._below = _parts(faces.entering, depth)
+        self._down = self._below[-1].down if self._below else faces.leaving[BOTTOM]
+        self._up = self._above[-1].up if self._above else faces.leaving[TOP]
+
+    @property
+    def flux_up(self) -> Ball:
+        return (self._directions.flux * self._up)[0, 0]
+
+    @property
+    def flux_down(self) -> Ball:
+        return (self._directions.flux * self._down)[0, 0]
+
+    @property
+    def flux_direct(self) -> Ball:
+        return self._beams(self._point.depth)
+
+    @property
+    def flux_down_diffuse(self) -> Ball:
+        streams = sum(self._down.entries()[: self._directions.n])
+        if self._depth == self._point.depth:
+            return streams
+        return streams + (self._beams(self._depth) - self.flux_direct)  # the forward peak of delta-M
+
+    @property
+    def flux_net(self) -> Ball:
+        if lacks_odd_moments(self._problem, self._point) or is_sealed_below(self._problem, self._point):
+            return arb()
+        return self.flux_up - self.flux_down
+
+    @property
+    def moments(self) -> list[Ball]:
+        directions = self._directions
+        table = arb_mat(directions.legendre(2 * directions.n))
+        even, odd = ((row(self._density(sign)) * table).entries() for sign in (1, -1))
+        if lacks_even_moments(self._problem, self._point):
+            even[1:] = [arb()] * len(even[1:])
+        if lacks_odd_moments(self._problem, self._point):
+            odd = [arb()] * len(odd)
+        odd[1] = self.flux_net / (4 * arb.pi())  # (38)
+        return [odd[l] if l % 2 else even[l] for l in range(len(even))]
+
+    @property
+    def k_integral(self) -> Ball:
+        return sum(x * mu * mu for x, mu in zip(self._density(1), self._directions.cosines, strict=True))
+
+    @property
+    def intensities(self) -> list[Ball]:
+        down, up = (
+            [light[i, 0] / flux for i, flux in enumerate(self._directions.isotropic)]
+            for light in (self._down, self._up)
+        )
+        return down[::-1] + up
+
+    @property
+    def heating_rate(self) -> Ball:
+        cloud = self._problem.clouds[self._point.layer]
+        if cloud.tau and is_isotropic(self._problem):
+            return arb()
+        return 4 * arb.pi() * ball(cloud.coalbedo) * (sum(self._density(1)) - self._planck)
+
+    def intensity(self, mu: Fraction) -> Ball:
+        """The light of the boundary, carried through each part between it and the level."""
+        if not mu:
+            return self._source_function
+        side, parts = (TOP, self._below) if mu > 0 else (BOTTOM, self._above)
+        directions, sources = self._directions, self._problem.light.sources
+        total = directions.intensity(s for s in sources if s.from_top(directions.n) == (mu < 0))
+        if mu > 0:
+            total += (surface_intensity(directions, self._problem.surface) * self._faces.leaving[BOTTOM])[
+                0, 0
+            ]
+        for part in parts:
+            total = total * decay(part.interior.tau / abs(mu)) + part.signal(abs(mu), side)[0, 0]
+        return total
+
+    @property
+    def _source_function(self) -> Ball:
+        """At μ = 0, where light from above and from below is scattered alike."""
+        scattered, _ = self._medium.source(Fraction(0))
+        light = self._up + self._down
+        rays = sum(scattered[j] * light[j, 0] for j in range(self._directions.rays))
+        return rays + self._medium.coalbedo * self._planck
+
+    @property
+    def _planck(self) -> Ball:
+        point, layer = self._point, self._problem.layers[self._point.layer]
+        top, bottom = map(ball, layer.planck)
+        return (
+            top * ball(point.below / layer.tau) + bottom * ball(point.above / layer.tau) if layer.tau else top
+        )
+
+    def _density(self, sign: int) -> list[Ball]:
+        """½w·(I(μ) ± I(−μ)) for each stream, and its like for each beam."""
+        light = self._up + self._down * sign
+        return [light[j, 0] / (4 * arb.pi() * mu) for j, mu in enumerate(self._directions.cosines)]
+
+    def _beams(self, depth: Fraction) -> Ball:
+        beams = (s for s in self._problem.light.sources if s.kind == "beam" and s.side == "top")
+        return sum((ball(beam.strength) * decay(depth / beam.mu0) for beam in beams), arb())
+
+
+def _parts(part: Lit, depth: Fraction) -> tuple[list[Lit], list[Lit]]:
+    """The parts above a level and those below it, each in order from the boundary toward the level."""
+    above: list[Lit] = []
+    below: list[Lit] = []
+    while 0 < depth < part.interior.tau:
+        top, bottom = part.interior.cut(depth, part.down, part.up)
+        if depth < top.interior.tau:
+            below.append(bottom)
+            part = top
+        else:
+            above.append(top)
+            part, depth = bottom, depth - top.interior.tau
+    (above if depth else below).append(part)
+    return above, below

@@ -1,0 +1,106 @@
+"""Solves with more and more streams, graded toward the horizon, until a quantity has settled."""
+
+import math
+import warnings
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, PrecisionWarning
+from ...problem.cloud import Cloud
+from ...problem.phase import Phase
+from ...problem.posing import Problem
+from ..ball import BallSolution, Grading
+from ..protocol import Progress, Query, Reading
+from .estimate import HISTORY, estimate, hazards, is_adrift, settled_digits
+from .spectrum import discrete_lengths
+
+NODES = (6, 8, 10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)  # in each hemisphere
+MOMENTS = 3  # I_0, I_1 and I_2
+_PATIENCE = 40  # nodes, after which a value that is still adrift is given up
+_MOST_DIGITS = 80  # more than can settle with these nodes
+_SPARE_DIGITS = 5  # each solve has them, so that its rounding stays out of the differences
+_OF_STREAMS = ("scattering_matrix", "albedo_matrix", "emissivity_matrix", "cosines", "weights", "intensities")
+
+
+class LimitSolution:
+    """The solves are kept, and each quantity climbs through them only as far as it needs."""
+
+    solver = "limit"
+
+    def __init__(self, problem: Problem, digits: int, progress: Progress | None) -> None:
+        self._problem, self._digits, self._progress = problem, digits, progress
+        self._grading = _grading(problem, min(digits, _MOST_DIGITS))
+        self._working_digits = min(digits, _MOST_DIGITS) + _SPARE_DIGITS
+        self._solves: dict[int, tuple[Problem, BallSolution]] = {}
+
+    def read(self, query: Query) -> Reading:
+        if query.name in _OF_STREAMS:
+            instead = ": ask for intensity(mu)" if query.name == "intensities" else ""
+            raise InputError(f"{query.name} has no limit at infinitely many streams{instead}")
+        # The lengths need no nodes, only moments, and a new one may come out at ±1 with any of them.
+        nodes = NODES[-HISTORY:] if query.name == "penetration_lengths" else NODES
+        values = [self._value(query, n) for n in nodes[: HISTORY - 1]]
+        for previous, n in pairwise(nodes[HISTORY - 2 :]):
+            values.append(self._value(query, n))
+            unseen = hazards(self._problem, query, previous, n, self._grading)
+            reading = estimate(values[-HISTORY:], unseen, self._working_digits)
+            if (settled := settled_digits(reading)) >= self._digits:
+                return reading
+            if n >= _PATIENCE and is_adrift(values):
+                break
+        message = (
+            f"only {settled} of the {self._digits} digits of {query.name} settled within {2 * n} streams"
+        )
+        warnings.warn(message, PrecisionWarning, stacklevel=2)
+        return reading
+
+    def _value(self, query: Query, n: int) -> Any:
+        if query.name == "penetration_lengths":
+            layer = self._problem.layers[0]
+            return np.array(
+                discrete_lengths(layer.omega, layer.phase.moments(2 * n), self._working_digits), object
+            )
+        if n not in self._solves:
+            problem = _with_streams(self._problem, 2 * n)
+            self._solves[n] = (
+                problem,
+                BallSolution(problem, self._working_digits, self._progress, self._grading),
+            )
+        problem, solution = self._solves[n]
+        if query.name == "moments":
+            return solution.prove(query, lambda column: query.ask(column, problem)[:MOMENTS]).value
+        return solution.read(query).value
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A progress bar does not pickle."""
+        return self.__dict__ | {"_solves": {}, "_progress": None}
+
+
+def _grading(problem: Problem, digits: int) -> Grading:
+    """A choice by trial, which bears on the speed of convergence and not on the limit.
+
+    The horizon leaves an error near n^(−4·power), and thin layers like a higher power. The more moments
+    matter, the lower the knee.
+    """
+    thin = any(0 < cloud.tau < Fraction(1, 100) for cloud in problem.clouds)
+    phases = {cloud.phase for cloud in problem.clouds}
+    terms = max(sum(abs(p) * 10**digits > 1 for p in phase.moments(8 * digits)) for phase in phases)
+    return Grading(min(max(3, math.ceil(digits / 7)) + thin, 8), 2 * terms // (3 * digits))
+
+
+def _with_streams(problem: Problem, streams: int) -> Problem:
+    """One member of the sequence. Delta-M scaling speeds it up, and vanishes in the limit."""
+    clouds = tuple(_without_other_peaks(cloud, streams) for cloud in problem.clouds)
+    return replace(problem, clouds=clouds, streams=streams, quadrature="double-gauss", delta_m=True)
+
+
+def _without_other_peaks(cloud: Cloud, streams: int) -> Cloud:
+    """Delta-M suits only a forward peak. For any other, drop the moments that it would use."""
+    *kept, dropped = cloud.phase.moments(streams + 1)
+    if not dropped or 0 < dropped <= kept[-1]:
+        return cloud
+    return Cloud(cloud.tau, omega=cloud.omega, phase=Phase("moments", tuple(kept)), planck=cloud.planck)

@@ -1,0 +1,128 @@
+"""`solve`: checks the request, and picks the solver."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from .errors import InputError, PrecisionWarning
+from .problem.cloud import Cloud, Surface
+from .problem.exact import whole
+from .problem.light import Light
+from .problem.posing import BLACK, Problem, pose
+from .problem.sizes import MAX_BALL_STREAMS, MAX_DIGITS
+from .result import Result
+from .solvers.float64 import Float64Solution
+from .solvers.protocol import ENERGIES, Progress, Solution
+
+_CERTIFIED_DIGITS, _LIMIT_DIGITS = 15, 10  # if `digits` is not given
+
+
+def solve(
+    clouds: Cloud | Sequence[Cloud],
+    light: Light,
+    *,
+    streams: int | float | str,
+    quadrature: str = "gauss",
+    digits: int | None = None,
+    certify: bool = False,
+    surface: Surface | None = None,
+    delta_m: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """Solve a cloud, or a stack of them (top first), with 2n = `streams`, or in the limit "inf".
+
+    Without `digits` the answer is in float64. With it, each number is an mpmath number with that many correct
+    significant digits, and `certify` proves them. `progress(done, total)` is called during long solves.
+
+    >>> solve(Cloud(tau=1, omega=1), Light.diffuse(), streams=2, digits=20).text("reflectance")
+    '0.46410161513775458705'
+    """
+    problem = pose(clouds, light, streams, quadrature, surface, delta_m)
+    solver, digits = choose_solver(problem, digits, certify)
+    if digits is not None:
+        _warn_of_floats(problem, digits)
+    result = Result(problem, digits, _start(solver, problem, digits, progress))
+    for name in ENERGIES:
+        getattr(result, name)
+    return result
+
+
+def choose_solver(problem: Problem, digits: int | None, certify: bool) -> tuple[str, int | None]:
+    """The solver for a request and the digits that it owes. What is past a limit is refused here."""
+    limit = problem.streams == math.inf
+    if digits is None:
+        if not (certify or limit):
+            return "float64", None
+        digits = _LIMIT_DIGITS if limit else _CERTIFIED_DIGITS
+    digits = whole(digits, "digits")
+    if not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {digits}")
+    if problem.shape is not None:
+        raise InputError("arrays are solved in float64 only: with digits, solve one cloud at a time")
+    if limit and certify:
+        raise InputError("the limit of infinitely many streams is estimated, and cannot be certified")
+    if limit:
+        return "limit", digits
+    if not certify and _is_the_papers(problem):
+        return "mpmath", digits
+    if problem.streams > MAX_BALL_STREAMS:
+        raise InputError(
+            f"this problem needs the ball solver, whose limit is {MAX_BALL_STREAMS} streams, "
+            f"not {problem.streams}"
+        )
+    return "ball", digits
+
+
+def _is_the_papers(problem: Problem) -> bool:
+    """One cold layer, Gauss streams, and stream or diffuse light."""
+    return (
+        len(problem.clouds) == 1
+        and problem.quadrature == "gauss"
+        and problem.surface == BLACK
+        and not (problem.emits or problem.delta_m)
+        and all(source.kind in ("stream", "diffuse") for source in problem.light.sources)
+    )
+
+
+def _start(solver: str, problem: Problem, digits: int | None, progress: Progress | None) -> Solution:
+    """The precise solvers are imported on first use, which keeps a float64 solve quick to start."""
+    if digits is None:
+        return Float64Solution(problem)
+    if solver == "mpmath":
+        from .solvers.mpmath import MpmathSolution
+
+        return MpmathSolution(problem, digits, progress)
+    if solver == "ball":
+        from .solvers.ball import BallSolution
+
+        return BallSolution(problem, digits, progress)
+    from .solvers.limit import LimitSolution
+
+    return LimitSolution(problem, digits, progress)
+
+
+def _warn_of_floats(problem: Problem, digits: int) -> None:
+    """Warn of the first float whose binary value differs from its decimal within the digits asked for."""
+    for name, value in _floats(problem):
+        text = repr(float(value))
+        meant = Fraction(text)
+        scale = (
+            min(abs(meant), 1 - abs(meant)) if name in ("omega", "coalbedo", "g", "albedo") else abs(meant)
+        )
+        if abs(Fraction(value) - meant) * 10 ** (digits + 1) > scale:
+            message = (
+                f"{name}={text} is a float, whose binary value differs from {text} within the {digits} "
+                f'digits asked for; write the string "{text}" if you mean the decimal'
+            )
+            warnings.warn(message, PrecisionWarning, stacklevel=3)
+            return
+
+
+def _floats(problem: Problem) -> Iterator[tuple[str, float]]:
+    parts: list[object] = [problem.light, *(source.strength for source in problem.light.sources)]
+    parts += [problem.surface, problem.surface.planck]
+    for cloud in problem.clouds:
+        parts += [cloud, cloud.phase, *cloud.planck]
+    for part in parts:
+        yield from getattr(part, "_floats", ())

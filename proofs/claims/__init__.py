@@ -1,0 +1,1 @@
+"""Stating claims, collecting them, and giving each its verdict."""

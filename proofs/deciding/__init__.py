@@ -1,0 +1,1 @@
+"""Deciding one check: by proof, exactly for small n, or at sample points."""

@@ -1,0 +1,253 @@
+"""The normal form of a term, in one case: a commuting polynomial in the words that no law reduces."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, Symbol
+
+from ....symbolic.evaluation import INDEXED
+from ....symbolic.notation import M_d, M_u, bra, ket
+from ....symbolic.scalars import cosine, n, weight
+from ....symbolic.terms import (
+    Add,
+    Atom,
+    Integral,
+    Kind,
+    Mul,
+    Named,
+    Quotient,
+    Scalar,
+    Sum,
+    Term,
+    as_term,
+    one,
+)
+from . import legendre
+from .cases import Case, Fork, NoProofError, Question
+from .coefficients import Setting, normal, require_index
+from .laws import RULES, SPECTRA, Law, Rule
+from .products import Product, Range, Word, opaque, total
+
+# The index of a `total` is set by its depth, so that equal sums look equal.
+_INDICES = [sympy.Dummy(f"s{depth}", integer=True) for depth in range(16)]
+
+_MAX_PRODUCTS = 4096
+_MAX_UNROLLED = 16
+
+
+def numerator(expr: Expr) -> Expr:
+    """Zero if the expression is identically zero as a rational function."""
+    expr = sympy.expand(expr)
+    return expr if expr == 0 else sympy.expand(sympy.numer(sympy.together(expr)))
+
+
+def _is_worth_writing_out(word: Word) -> bool:
+    """Only a closed bracket gains by it, and not one with V or 𝓘⁻¹, whose elements stay unknown."""
+    is_bracket = (word[0].kind, word[-1].kind) == (Kind.BRA, Kind.KET)
+    return is_bracket and not any(atom.name in ("bases", "incoming_inverse") for atom in word)
+
+
+class Reducer:
+    def __init__(self, case: Case, setting: Setting) -> None:
+        self.case = case
+        self.setting = setting
+        self._words: dict[Word, Expr] = {}
+
+    def reduced(self, term: Term) -> Expr:
+        return self._add(self._products(term.substituted(self.case.values)))
+
+    def _add(self, products: Sequence[Product]) -> Expr:
+        return sympy.Add(*map(self._value, products))
+
+    def _products(self, term: Term) -> list[Product]:
+        match term:
+            case Scalar():
+                return [Product(term.expr)] if term.expr != 0 else []
+            case Atom():
+                return [Product(sympy.S.One, () if term.name == "one" else (term,))]
+            case Named():
+                return self._products(term.value)
+            case Add():
+                return [product for part in term.terms for product in self._products(part)]
+            case Mul():
+                lefts, rights = self._products(term.left), self._products(term.right)
+                if len(lefts) * len(rights) > _MAX_PRODUCTS:
+                    raise NoProofError("the formula has too many terms")
+                return [left * right for left in lefts for right in rights]
+            case Quotient():
+                divisor = Product(1 / self._divisor(term.bottom))
+                return [divisor * product for product in self._products(term.top)]
+            case Sum():
+                index = sympy.Dummy(term.variable.name, integer=True)
+                head = Product(sympy.S.One, sums=((index, term.first, term.last),))
+                return [head * product for product in self._products(term.body.at(term.variable, index))]
+            case Integral():
+                return [self._integrated(product, term.variable) for product in self._products(term.body)]
+        raise TypeError(term)
+
+    def _divisor(self, term: Term) -> Expr:
+        if isinstance(term, Scalar):
+            return term.expr
+        if any(isinstance(symbol, sympy.Dummy) and not self._knows(symbol) for symbol in term.symbols):
+            raise NoProofError("cannot divide by a bracket inside a sum")
+        if numerator(value := self._add(self._products(term))) == 0:
+            raise NoProofError("the formula divides by zero")
+        return sympy.factor(value)
+
+    def _knows(self, symbol: Symbol) -> bool:
+        return any(fact.has(symbol) for fact in self.case.facts)
+
+    def _integrated(self, product: Product, x: Symbol) -> Product:
+        parts = [legendre.split(part, x) for part in sympy.Add.make_args(sympy.expand(product.factor))]
+        if None in parts or any(x in atom.symbols for atom in product.atoms):
+            raise NoProofError("can integrate only polynomials and Legendre polynomials")
+        self.setting.used.update([Law.ORTHOGONALITY], (Law.BONNET for part in parts if part and part[1]))
+        return replace(product, factor=sum(part[0] * legendre.integral(*part[1:]) for part in parts if part))
+
+    def _value(self, product: Product) -> Expr:
+        if next(self.setting.steps, None) is None:
+            raise NoProofError("the search is too long")
+        if not product.sums:
+            value = sympy.S.One
+            for word in product.words():
+                value = value and value * self._word(word)
+            return value and value * normal(product.factor, self.case, self.setting)
+        for place in range(len(product.sums)) if self.setting.completeness else ():
+            if (joined := self._joined(product, place)) is not None:
+                return self._add(joined)
+        return self._summed(product)
+
+    def _word(self, word: Word) -> Expr:
+        if word not in self._words:
+            for atom in word:
+                if atom.name in INDEXED:
+                    require_index(atom.name, atom.args[0], self.case)
+            self._words[word] = self._rewritten(word)
+        return self._words[word]
+
+    def _rewritten(self, word: Word) -> Expr:
+        if (products := self._first_match(RULES, word)) is not None:
+            return self._add(products)
+        if (
+            self.setting.spectra
+            and _is_worth_writing_out(word)
+            and (products := self._first_match(SPECTRA, word))
+        ):
+            # Not through _value, which would fold the sum straight back into the operator.
+            return sympy.Add(*(self._summed(part) if part.sums else self._value(part) for part in products))
+        return opaque(word)
+
+    def _first_match(self, rules: list[Rule], word: Word) -> list[Product] | None:
+        spelled = [atom.name for atom in word]
+        for rule in rules:
+            if rule.law not in self.setting.allowed or (rule.conservative and not self.setting.conservative):
+                continue
+            names = rule.names.split()
+            for start in range(len(word)):
+                if spelled[start : (stop := start + len(names))] != names:
+                    continue
+                result = rule.result(self.case, *(arg for atom in word[start:stop] for arg in atom.args))
+                if result is not None:
+                    self.setting.used.add(rule.law)
+                    return self._spliced(Product(sympy.S.One, word), start, stop, result)
+        return None
+
+    def _spliced(self, product: Product, start: int, stop: int, middle: object) -> list[Product]:
+        left, right = (
+            replace(product, atoms=product.atoms[:start]),
+            Product(sympy.S.One, product.atoms[stop:]),
+        )
+        return [left * part * right for part in self._products(as_term(middle).substituted({n: self.case.n}))]
+
+    def _joined(self, product: Product, place: int) -> list[Product] | None:
+        """The product without one of its sums, if that is a bare Σ|a)⟨a|."""
+        index, first, last = product.sums[place]
+        others = product.sums[:place] + product.sums[place + 1 :]
+        places = [at for at, atom in enumerate(product.atoms) if index in atom.symbols]
+        if len(places) != 2 or places[1] != places[0] + 1 or sympy.Tuple(product.factor, *others).has(index):
+            return None
+        left, right = (product.atoms[at] for at in places)
+        if not left.args == right.args == (index,):
+            return None
+        if (whole := self._projection(f"{left.name} {right.name}", first, last)) is None:
+            return None
+        return self._spliced(replace(product, sums=others), places[0], places[1] + 1, whole)
+
+    def _projection(self, pair: str, first: Expr, last: Expr) -> Term | None:
+        half = self.case.n
+        if pair == "ket bra" and first in (0, 1, 2) and last == 2 * half - 1:
+            self.setting.used.add(Law.DUAL)
+            return one - sum(ket(l) * bra(l) for l in range(first))
+        wholes = {(1, 2 * half): one, (1, half): M_d, (half + 1, 2 * half): M_u}
+        if (
+            pair == "stream_ket stream_bra"
+            and (first, last) in wholes
+            and Law.STREAM_BASIS in self.setting.allowed
+        ):
+            self.setting.used.add(Law.STREAM_BASIS if wholes[first, last] is one else Law.PROJECTORS)
+            return wholes[first, last]
+        return None
+
+    def _summed(self, product: Product) -> Expr:
+        """The outermost sum, split wherever its summand needs to know more of the index."""
+        (index, first, last), body = product.sums[0], replace(product, sums=product.sums[1:])
+        if (count := sympy.expand(last - first + 1)).is_Integer and count <= _MAX_UNROLLED:
+            return self._add([body.at(index, first + step) for step in range(count)])
+        inside = self.case.given(index - first, last - index)
+        if inside.is_empty:
+            return sympy.S.Zero
+        try:
+            summand = Reducer(inside, self.setting)._value(body)
+        except Fork as fork:
+            if not fork.expr.has(index):
+                raise
+            parts = self._pieces(body, product.sums[0], fork)
+            return sympy.Add(*(self._summed(replace(part, sums=(span, *part.sums))) for span, part in parts))
+        terms = sympy.Add.make_args(sympy.expand(sympy.factor_terms(summand)))
+        return sympy.Add(*(self._total(term, index, first, last) for term in terms if term != 0))
+
+    def _pieces(self, body: Product, span: Range, fork: Fork) -> Iterator[tuple[Range, Product]]:
+        index, first, last = span
+        if fork.question is Question.ODD:
+            for parity in (0, 1):
+                low = (first + int(self.case.odd(first - parity)) - parity) / 2
+                high = (last - int(self.case.odd(last - parity)) - parity) / 2
+                yield (index, low, high), body.at(index, 2 * index + parity)
+            return
+        slope = fork.expr.diff(index)
+        if (
+            abs(slope) == 2
+        ):  # Whether 2·index can meet the rest depends on its parity, which is settled first.
+            self.case.odd(fork.expr)
+        root = sympy.expand(index - fork.expr / slope)
+        threshold = root if slope > 0 else root + 1
+        cuts = [root, root + 1] if fork.question is Question.ZERO else [threshold]
+        if not (self.case.nonnegative(cuts[0] - first) and self.case.nonnegative(last + 1 - cuts[-1])):
+            raise NoProofError("cannot split a sum")
+        for low, above in zip([first, *cuts], [*cuts, last + 1], strict=True):
+            yield (index, low, above - 1), body
+
+    def _total(self, term: Expr, index: Symbol, first: Expr, last: Expr) -> Expr:
+        constant, summand = term.as_independent(index, as_Add=False)
+        if summand == 1:
+            return constant * (last - first + 1) * int(self.case.nonnegative(last - first + 1))
+        mirror = 2 * self.case.n + 1
+        if summand.has(cosine(mirror - index), weight(mirror - index)):
+            summand, first, last = summand.xreplace({index: mirror - index}), mirror - last, mirror - first
+        is_upward = (first, last) == (self.case.n + 1, 2 * self.case.n)
+        if is_upward and (exact := self._gauss_rule(summand, index)) is not None:
+            return constant * exact
+        name = _INDICES[len(summand.atoms(total))]
+        return constant * total(summand.xreplace({index: name}), name, first, last)
+
+    def _gauss_rule(self, summand: Expr, index: Symbol) -> Expr | None:
+        """Over the upward streams, an even polynomial gives half of its integral."""
+        factor, power, degrees = legendre.split(summand / weight(index), cosine(index)) or (0, 0, [])
+        degree = sympy.S(power + sum(degrees))
+        if factor != 1 or degree.has(index) or len(degrees) > 2 or self.case.odd(degree):
+            return None
+        if not self.case.nonnegative(4 * self.case.n - 1 - degree):
+            return None
+        self.setting.used.update([Law.GAUSS, Law.ORTHOGONALITY])
+        return normal(legendre.integral(power, degrees) / 2, self.case, self.setting)

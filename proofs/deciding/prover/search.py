@@ -1,0 +1,194 @@
+"""The search for a proof: a few sound tactics, each tried in every case of n and the indices."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from ....symbolic import notation, scalars
+from ....symbolic.derivatives import Derivative, derivative
+from ....symbolic.errors import SymbolicError
+from ....symbolic.evaluation import STREAM_ATOMS
+from ....symbolic.relations import Relation
+from ....symbolic.scalars import RANGES, tau
+from ....symbolic.terms import Atom, Kind, Scalar, Term
+from .cases import Case, Fork, NoProofError
+from .coefficients import Setting, lowered
+from .laws import EIGENVECTOR, Law
+from .products import is_opaque
+from .reduction import Reducer, numerator
+
+_MAX_STEPS = 10_000  # in one attempt; the paper's longest proof takes about 2,300
+_LIGHT = ("bases", "thermal_intensity")
+
+
+@dataclass(frozen=True)
+class Proof:
+    method: str
+    cases: int
+    laws: frozenset[Law]
+
+
+class Prover:
+    """Proves relations wherever each of `facts` is ≥ 0, with the laws known before equation `before`."""
+
+    def __init__(self, facts: Sequence[Expr], *, conservative: bool, before: float) -> None:
+        self.case = Case(tuple(facts))
+        allowed = frozenset(law for law in Law if law.place < before)
+        self.setting = Setting(conservative, allowed, set(), iter(()))
+        self.premises: list[Relation] = []
+
+    def assume(self, premise: Relation) -> Proof:
+        """Take a multiple of an equation as known, after proving that equation. Returns that proof."""
+        origin = premise if premise.origin is None else premise.origin
+        if origin.sign != "=" or len(origin.sides) != 2:
+            raise NoProofError("a premise must be an equation with two sides")
+        proof = (
+            Proof("by definition", 1, frozenset([Law.MODE])) if origin == EIGENVECTOR else self.prove(origin)
+        )
+        self.premises.append(premise)
+        return proof
+
+    def prove(self, link: Relation) -> Proof:
+        """Raises NoProofError if every tactic fails."""
+        goal = link.difference
+        _require_elementary(goal, self.setting.conservative)
+        if link.sign != "=":
+            return self._attempt(goal, self.case, self.setting, "by the signs of its factors", link.sign)
+        try:
+            return self._by_reduction(goal)
+        except NoProofError:
+            if tau not in goal.symbols:
+                raise
+        try:
+            proofs = [self._by_reduction(part) for part in (derivative(goal), goal.at(tau, 0))]
+        except SymbolicError as error:
+            raise NoProofError(str(error)) from error
+        laws = frozenset([Law.CONSTANT, Law.TRANSFER]).union(*(proof.laws for proof in proofs))
+        return Proof("at τ = 0 and for the derivative", sum(proof.cases for proof in proofs), laws)
+
+    def _by_reduction(self, goal: Term) -> Proof:
+        for setting in (
+            self.setting,
+            replace(self.setting, spectra=True),
+            replace(self.setting, spectra=True, completeness=False),
+        ):
+            for method, probe, facts in _probes(goal):
+                try:
+                    return self._attempt(goal, self.case.given(*facts), setting, method, probe=probe)
+                except NoProofError as error:
+                    reason = error
+        raise reason
+
+    def _attempt(
+        self,
+        goal: Term,
+        case: Case,
+        setting: Setting,
+        method: str,
+        sign: str = "=",
+        probe: Callable[[Term], Term] = lambda term: term,
+    ) -> Proof:
+        setting = replace(setting, used=set(), steps=iter(range(_MAX_STEPS)))
+        premises = [p.difference for p in self.premises]
+        premises = [probe(premise) if premise.kind is goal.kind else premise for premise in premises]
+        pending, closed = [case], 0
+        while pending:
+            reducer = Reducer(pending.pop(), setting)
+            try:
+                rest = _eliminated(reducer.reduced(probe(goal)), [*map(reducer.reduced, premises)])
+                if not (_vanishes(rest, reducer) if sign == "=" else _has_sign(rest, sign, reducer)):
+                    raise NoProofError("the two sides reduce to different forms")
+                closed += 1
+            except Fork as fork:
+                pending += reducer.case.branches(fork)
+            except RecursionError:
+                raise NoProofError("the reduction does not end") from None
+        if any(map(_differentiates_light, goal.walk())):
+            setting.used.add(Law.TRANSFER)
+        return Proof(method, closed, frozenset(setting.used))
+
+
+def _differentiates_light(term: Term) -> bool:
+    """`derivative` has already put the equation of transfer in."""
+    return isinstance(term, Derivative) and any(isinstance(p, Atom) and p.name in _LIGHT for p in term.walk())
+
+
+def _probes(goal: Term) -> Iterator[tuple[str, Callable[[Term], Term], list[Expr]]]:
+    """A ket, a bra or an operator is zero if each of its components is, in either basis."""
+    yield "by reduction", lambda term: term, []
+    if (kind := goal.kind) is Kind.SCALAR:
+        return
+    bases = [
+        ("multipole", scalars.l, notation.bra, notation.ket),
+        ("stream", scalars.i, notation.stream_bra, notation.stream_ket),
+    ]
+    has_streams = any(isinstance(part, Atom) and part.name in STREAM_ATOMS for part in goal.walk())
+    for name, index, bra, ket in reversed(bases) if has_streams else bases:  # The likelier one is first.
+        row, column = (sympy.Dummy(side, integer=True) for side in ("row", "column"))
+        left = 1 if kind is Kind.BRA else bra(row)
+        right = 1 if kind is Kind.KET else ket(column)
+        first, last = RANGES[index]
+        facts = [row - first, last - row, column - first, last - column]
+        yield f"in every {name} component", lambda term, a=left, b=right: a * term * b, facts  # type: ignore[misc]
+
+
+def _eliminated(goal: Expr, premises: list[Expr]) -> Expr:
+    """The goal, after each premise (an expression that is zero) has been solved for one word."""
+    while premises:
+        premise, *premises = premises
+        premise = sympy.expand(premise)
+        for word in sorted(filter(is_opaque, premise.atoms(AppliedUndef)), key=sympy.default_sort_key):
+            slope = premise.coeff(word)
+            rest = premise.xreplace({word: sympy.S.Zero})
+            if slope.is_Rational and slope != 0 and sympy.expand(premise - slope * word - rest) == 0:
+                goal, *premises = (expr.xreplace({word: -rest / slope}) for expr in [goal, *premises])
+                break
+    return goal
+
+
+def _vanishes(expr: Expr, reducer: Reducer) -> bool:
+    rest = numerator(expr)
+    return bool(rest == 0 or numerator(lowered(rest, reducer.case, reducer.setting)) == 0)
+
+
+def _has_sign(expr: Expr, sign: str, reducer: Reducer) -> bool:
+    """Each quantity is written in positive unknowns that sweep its range, and sympy reads off the sign."""
+    case, values = reducer.case, {}
+    for call in expr.atoms(AppliedUndef):
+        a, b = sympy.Dummy(positive=True), sympy.Dummy(positive=True)
+        if call.func == scalars.moment and not case.zero(call.args[0]):
+            values[call] = (a - b) / (a + b)
+            reducer.setting.used.add(Law.PHASE)
+        elif call.func in (scalars.weight, scalars.cosine):  # In normal form the stream is an upward one.
+            values[call] = a / (a + b) if call.func == scalars.cosine else a
+            reducer.setting.used.add(Law.GAUSS)
+    expr = expr.xreplace(values)
+    expr = expr.xreplace(
+        {symbol: _from_below(symbol, case) for symbol in expr.free_symbols if symbol.is_integer}
+    )
+    for albedo in (0, 1, 1 / (1 + sympy.Dummy(positive=True))):
+        value = sympy.factor(expr.xreplace({scalars.omega: sympy.S(albedo)}))
+        if not (value.is_positive if sign == ">" else value.is_nonnegative):
+            return False
+    return True
+
+
+def _from_below(index: Symbol, case: Case) -> Expr:
+    least = next((bound for bound in range(4, -1, -1) if case.implies(index - bound)), None)
+    return index if least is None else least + sympy.Dummy(nonnegative=True)
+
+
+def _require_elementary(goal: Term, conservative: bool) -> None:
+    """The tactics are sound for smooth functions, and the directional bases exist at ω̃ = 1."""
+    smooth = (AppliedUndef, sympy.exp, sympy.KroneckerDelta)
+    for part in goal.walk():
+        if isinstance(part, Atom) and part.name == "mode" and not conservative:
+            raise NoProofError("the directional bases need conservative=True")
+        if isinstance(part, Scalar):
+            roots = (power for power in part.expr.atoms(sympy.Pow) if not power.exp.is_integer)
+            others = (call for call in part.expr.atoms(sympy.Function) if not isinstance(call, smooth))
+            if any(others) or any(root.base.has(tau) for root in roots):
+                raise NoProofError("the formula has a function that the prover does not know")

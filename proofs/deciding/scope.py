@@ -1,0 +1,71 @@
+"""What a claim assumes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+
+import sympy
+from sympy import Expr
+
+from ...symbolic.relations import Relation
+from ...symbolic.scalars import RANGES, n
+from ...symbolic.typesetting import plain, scalar_latex
+from .prover import NoProofError
+from .prover.cases import linear
+from .verdicts import ClaimError
+
+MAX_N = 16
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The keywords of `claim`, and `before`: its place in the paper. A proof leans on nothing later."""
+
+    n_min: int = 1
+    n_max: int | None = None
+    conservative: bool = False
+    where: tuple[sympy.Rel, ...] = ()
+    by: tuple[Relation, ...] = ()
+    before: float = inf
+
+    def __post_init__(self) -> None:
+        sizes = self.n_min, self.n_min if self.n_max is None else self.n_max
+        if not all(isinstance(size, int) for size in sizes) or not 1 <= sizes[0] <= sizes[1] <= MAX_N:
+            raise ClaimError(f"n_min and n_max must be whole numbers with 1 ≤ n_min ≤ n_max ≤ {MAX_N}")
+        if not all(isinstance(premise, Relation) for premise in self.by):
+            raise ClaimError("by takes a list of equations")
+        self.conditions()
+
+    def conditions(self) -> list[Expr]:
+        """`where`, as expressions that are ≥ 0."""
+        facts = []
+        for condition in self.where:
+            try:
+                gap = condition.gts - condition.lts
+                if not {symbol for symbol, _ in linear(gap)[0]} <= {n, *RANGES}:
+                    raise NoProofError
+            except (AttributeError, NoProofError):
+                raise ClaimError(
+                    f"where takes bounds on the indices, such as l >= 2, not {condition}"
+                ) from None
+            facts.append(gap - int(condition.rel_op in "<>"))
+        return facts
+
+    def latex(self) -> str:
+        parts = [r"\tilde{\omega} = 1"] if self.conservative else []
+        if self.n_max is not None:
+            parts.append(
+                f"n = {self.n_min}" if self.n_min == self.n_max else rf"{self.n_min} \le n \le {self.n_max}"
+            )
+        elif self.n_min > 1:
+            parts.append(rf"n \ge {self.n_min}")
+        return r",\, ".join([*parts, *map(scalar_latex, self.where)])
+
+    def __str__(self) -> str:
+        return plain(self.latex())
+
+
+def sizes_text(sizes: Sequence[int]) -> str:
+    """n = 1 … 8, or a list if there is a gap or no more than two."""
+    unbroken = len(sizes) > 2 and sizes[-1] - sizes[0] == len(sizes) - 1
+    return f"n = {sizes[0]} … {sizes[-1]}" if unbroken else f"n = {', '.join(map(str, sizes))}"
