@@ -38,7 +38,7 @@ claim(
 definition(
     "37",
     "The energy density vector.",
-    "proofs.quantities.energy_vector",
+    "proofs.paper.common.quantities.energy_vector",
     equal(energy_vector(I), 4 * pi / c * I),
 )
 claim(
@@ -46,14 +46,14 @@ claim(
     "The flux of I(μ) = ⟨μ|I} is 4π times the dipole moment.",
     equal(2 * pi * integral(x * profile), 4 * pi * moment(1, I), bra(0) * flux_vector(I)),
 )
-definition("39", "The flux vector.", "proofs.quantities.flux_vector", equal(flux_vector(I), 4 * pi * mu * I))
+definition("39", "The flux vector.", "proofs.paper.common.quantities.flux_vector", equal(flux_vector(I), 4 * pi * mu * I))
 claim(
     "40",
     "The K-integral of I(μ) = ⟨μ|I} is a third of I₀ + 2I₂.",
     equal(half * integral(x**2 * profile), (moment(0, I) + 2 * moment(2, I)) / 3, bra(0) * k_vector(I)),
     n_min=2,
 )
-definition("41", "The K-integral vector.", "proofs.quantities.k_vector", equal(k_vector(I), mu**2 * I))
+definition("41", "The K-integral vector.", "proofs.paper.common.quantities.k_vector", equal(k_vector(I), mu**2 * I))
 
 glow, B = thermal_intensity(), planck(tau)
 claim(

@@ -35,13 +35,13 @@ from .common.theorems import ByTheorem, Theorem
 definition(
     "97",
     "The incoming light is upward at the bottom and downward at the top.",
-    "proofs.quantities.light_in",
+    "proofs.paper.common.quantities.light_in",
     equal(light_in, M_u * light(0) + M_d * light(tau_c)),
 )
 definition(
     "98",
     "The outgoing light is downward at the bottom and upward at the top.",
-    "proofs.quantities.light_out",
+    "proofs.paper.common.quantities.light_out",
     equal(light_out, M_d * light(0) + M_u * light(tau_c)),
 )
 definition(

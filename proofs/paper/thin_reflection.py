@@ -149,7 +149,7 @@ backward = named(r"a_b^{\{p\}}", 1 - odd_sum(mirrored))
 definition(
     "169",
     "The efficiency for the most forward phase function.",
-    "proofs.quantities.odd_sum",
+    "proofs.paper.common.quantities.odd_sum",
     equal(forward, forward.value),
 )
 claim(

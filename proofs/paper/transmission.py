@@ -37,20 +37,20 @@ def share(operator: Term, entering: Term) -> Term:
 definition(
     "123",
     "The incoming flux vector.",
-    "proofs.quantities.boundary_flux",
+    "proofs.paper.common.quantities.boundary_flux",
     equal(flux_in, 4 * pi * (mu_u - mu_d) * light_in),
 )
 definition(
     "124",
     "The outgoing flux vector.",
-    "proofs.quantities.boundary_flux",
+    "proofs.paper.common.quantities.boundary_flux",
     equal(flux_out, 4 * pi * (mu_u - mu_d) * light_out),
 )
 claim("125", "Ω turns the incoming flux into the outgoing flux.", equal(flux_out, Omega * flux_in))
 definition(
     "126",
     "The probability of absorption.",
-    "proofs.quantities.absorption",
+    "proofs.paper.common.quantities.absorption",
     equal(absorption, 1 - mean_albedo),
 )
 claim(
@@ -66,7 +66,7 @@ claim(
 definition(
     "129",
     "The downward and upward fractions of the incoming flux.",
-    "proofs.quantities.fraction",
+    "proofs.paper.common.quantities.fraction",
     equal(fraction("d"), bra(0) * M_d * Z / (bra(0) * Z)),
     equal(fraction("u"), bra(0) * M_u * Z / (bra(0) * Z)),
 )
