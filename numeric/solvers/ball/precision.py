@@ -48,8 +48,7 @@ class Goal:
 
     def __init__(self, problem: Problem, query: Query, digits: int) -> None:
         self._problem, self._query, self._digits = problem, query, digits
-        # A ball that still straddles a rounding boundary with this many bits is taken for a tie.
-        self._tie = 2 * _bits(digits) + 64
+        self._chance = 2 * _bits(digits) + 64  # no two numbers agree in this many bits by chance
 
     def shortfall(self, x: Ball, bits: int) -> int:
         """The bits to add to the working precision for a ball's sake: 0 if it will do."""
@@ -60,21 +59,26 @@ class Goal:
         if x.contains(0):
             if self._fading_bits > _MOST_FADING_BITS:
                 return bits
-            excess = exponent(x) + self._tie + self._input_bits + self._fading_bits
+            excess = exponent(x) + self._chance + self._input_bits + self._fading_bits
             return min(excess + _GUARD_BITS, bits) if excess > 0 else 0
         accuracy = x.rel_accuracy_bits()
         if accuracy < _bits(self._digits) + 4:
             return _bits(self._digits) + 2 * _GUARD_BITS - int(accuracy)
-        if accuracy >= self._tie or len({decimal_text(to_mpf(e), self._digits) for e in _ends(x)}) == 1:
+        if len({decimal_text(to_mpf(end), self._digits) for end in _ends(x)}) == 1:
             return 0
-        return self._tie + _GUARD_BITS - int(accuracy)
+        # It holds a rounding boundary. That is a tie only if the inputs could not bring it so near.
+        excess = self._chance + self._input_bits + self._affordable_fading_bits - int(accuracy)
+        return min(excess + _GUARD_BITS, bits) if excess > 0 else 0
 
     def most_bits(self, start: int) -> int:
         """The working precision past which the search is given up."""
+        return 8 * start + 1024 + 2 * self._input_bits + self._affordable_fading_bits
+
+    @cached_property
+    def _affordable_fading_bits(self) -> int:
         point = self._problem.locate(*self._query.level) if self._query.level else None
         hopeless = point and min(point.above, point.below) > _HOPELESS_TAU
-        fading = 0 if hopeless else min(self._fading_bits, _MOST_FADING_BITS)
-        return 8 * start + 1024 + 2 * self._input_bits + fading
+        return 0 if hopeless else min(self._fading_bits, _MOST_FADING_BITS)
 
     @cached_property
     def _input_bits(self) -> int:
@@ -89,6 +93,7 @@ class Goal:
             (cloud.omega for cloud in clouds),
             (p for phase in {cloud.phase for cloud in clouds} for p in phase.parameters),
             (source.mu0 for source in sources),
+            [query.phi, *(source.phi0 for source in sources)] if query.phi is not None else [],
             (x for radiance in self._radiances for x in _parameters(radiance)),
             [problem.surface.albedo],
             [exact(query.level[1], "the level")] if query.level else [],

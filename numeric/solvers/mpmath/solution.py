@@ -5,8 +5,9 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from mpmath.libmp import mpf_pos
+from mpmath.libmp import mpf_add, mpf_pos, mpf_shift, mpf_sub
 
+from ...digits import decimal_text
 from ...errors import PrecisionError
 from ...problem.posing import Problem
 from ..protocol import Progress, Query, Reading
@@ -45,8 +46,10 @@ class MpmathSolution:
             if needed <= accuracy:
                 fine: Estimate = query.ask(self._fine, self._problem)
                 if _agree(rough, fine, self._bits):
-                    self._meter.finish()
-                    return Reading(self._publish(fine.value))
+                    sure = accuracy - (needed - self._bits)  # bits of the least sure entry
+                    if accuracy >= limit or self._rounds_one_way(fine, int(sure)):  # or else it is a tie
+                        self._meter.finish()
+                        return Reading(self._publish(fine.value, int(sure) + _MARGIN))
             if accuracy >= limit:
                 raise PrecisionError(
                     f"{self._digits} digits of {query.name} could not be confirmed at {accuracy} bits: "
@@ -64,9 +67,18 @@ class MpmathSolution:
         self._rough = Model(self._problem, accuracy, self._meter)
         self._fine = Model(self._problem, accuracy + _STEP, self._meter)
 
-    def _publish(self, value: Any) -> Any:
+    def _rounds_one_way(self, estimate: Estimate, bits: int) -> bool:
+        """Whether an error in the last of so many bits would leave the text of each entry as it is."""
+
+        def texts(x: Any) -> set[str]:
+            ends = (move(x._mpf_, mpf_shift(x._mpf_, -bits)) for move in (mpf_add, mpf_sub))
+            return {decimal_text(mpmath.mp.make_mpf(end), self._digits) for end in ends}
+
+        return all(len(texts(x)) == 1 for x in np.ravel(estimate.value) if mpmath.isfinite(x))
+
+    def _publish(self, value: Any, bits: int) -> Any:
         """Numbers of mpmath's global context. The lower half of a matrix mirrors the upper."""
-        numbers = each(lambda x: mpmath.mp.make_mpf(mpf_pos(x._mpf_, self._bits + _MARGIN, "n")), value)
+        numbers = each(lambda x: mpmath.mp.make_mpf(mpf_pos(x._mpf_, bits, "n")), value)
         return np.vstack([numbers, numbers[::-1, ::-1]]) if numbers.ndim == 2 else numbers[()]
 
 
