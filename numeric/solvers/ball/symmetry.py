@@ -54,8 +54,12 @@ def _has_rays(problem: Problem) -> bool:
 
 
 def _is_centre(problem: Problem, point: Point) -> bool:
-    """Whether the column, apart from its light, is its own mirror image about the point."""
-    if point.depth != point.height or problem.surface.albedo:
+    """Whether the column, apart from its light, is its own mirror image about the point.
+
+    The layers are those that are solved, so the distances are too: delta-M shrinks each by its own factor.
+    """
+    above = sum(layer.tau for layer in problem.layers[: point.layer]) + point.above
+    if 2 * above != sum(layer.tau for layer in problem.layers) or problem.surface.albedo:
         return False
     layers = [layer for layer in problem.layers if layer.tau]
     return layers == [_flipped(layer) for layer in reversed(layers)]
