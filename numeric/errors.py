@@ -1,5 +1,8 @@
 """What the numeric layer raises and warns."""
 
+import sys
+import warnings
+
 
 class InputError(ValueError):
     """The input is wrong, or past a documented limit. The message is one line and names the cause."""
@@ -11,3 +14,11 @@ class PrecisionError(ArithmeticError):
 
 class PrecisionWarning(UserWarning):
     """The answer is right, but perhaps not to the question that was meant, or not by the usual route."""
+
+
+def warn(message: str, category: type[Warning] = PrecisionWarning) -> None:
+    """Warn at the caller's own line, however deep in the package the cause was found."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("twonstream."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

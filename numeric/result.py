@@ -2,14 +2,27 @@
 
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .errors import InputError
-from .problem.exact import Number, quote, within
+from .problem.exact import FLOAT_TYPES, Number, exact, floats_among, quote, whole, within
+from .problem.floats import warn_of_float, warn_of_level
 from .problem.posing import Problem
+from .problem.sizes import MAX_STREAMS
 from .solvers.protocol import ENERGIES, Query, Reading, Solution
+
+
+class _View(NamedTuple):
+    """The arguments of `Field.intensity`, as they were given."""
+
+    mu: Any = None
+    phi: Any = None
+    mode: Any = None
+
+
+_NO_VIEW = _View()
 
 
 class _Quantity:
@@ -40,9 +53,11 @@ class _Quantities:
         """The solver that answered: "float64", "mpmath", "ball" or "limit"."""
         return self._solution.solver
 
-    def text(self, name: str, mu: Number | None = None) -> Any:
+    def text(
+        self, name: str, mu: Number | None = None, phi: Number | None = None, *, mode: int | None = None
+    ) -> Any:
         """A quantity in decimals: the digits asked for or, in the limit, those that have settled."""
-        value, error = self._reading(name, mu)
+        value, error = self._reading(name, _View(mu, phi, mode))
         if self.digits is None:
             return _each(lambda x: repr(float(x)), value)
         from .digits import decimal_text, settled_text
@@ -51,16 +66,20 @@ class _Quantities:
             return _each(settled_text, value, error, self.digits)
         return _each(decimal_text, value, self.digits)
 
-    def error(self, name: str, mu: Number | None = None) -> Any:
+    def error(
+        self, name: str, mu: Number | None = None, phi: Number | None = None, *, mode: int | None = None
+    ) -> Any:
         """The proved radius of a quantity from the ball solver, or its estimated error in the limit.
 
         None from the other solvers.
         """
-        return self._reading(name, mu).error
+        return self._reading(name, _View(mu, phi, mode)).error
 
-    def error_text(self, name: str, mu: Number | None = None) -> Any:
+    def error_text(
+        self, name: str, mu: Number | None = None, phi: Number | None = None, *, mode: int | None = None
+    ) -> Any:
         """`error` in decimals. A proved radius is widened to hold about `text`, whose digits are rounded."""
-        value, error = self._reading(name, mu)
+        value, error = self._reading(name, _View(mu, phi, mode))
         if error is None:
             return None
         from .digits import decimal_text, radius_text
@@ -69,19 +88,17 @@ class _Quantities:
             return _each(decimal_text, error, 2)
         return _each(radius_text, value, error, self.digits)
 
-    def _reading(self, name: str, mu: Number | None = None) -> Reading:
-        key = name if mu is None else (name, mu)
+    def _reading(self, name: str, view: _View = _NO_VIEW) -> Reading:
+        key = name, view
         if key not in self._readings:
-            reading = self._read(name, mu)
+            reading = self._read(name, view)
             if isinstance(reading.value, np.ndarray):
                 reading.value.flags.writeable = False
             self._readings[key] = reading
         return self._readings[key]
 
-    def _read(self, name: str, mu: Number | None) -> Reading:
-        if name == "intensity" and self._level:
-            return self._solution.read(Query(name, self._level, within(mu, "mu", -1, 1)))
-        if mu is not None or not isinstance(getattr(type(self), name, None), _Quantity):
+    def _read(self, name: str, view: _View) -> Reading:
+        if view != _NO_VIEW or not isinstance(getattr(type(self), name, None), _Quantity):
             raise InputError(f"{quote(name)} is not a quantity of a {type(self).__name__}")
         return self._solution.read(Query(name, self._level))
 
@@ -114,12 +131,36 @@ class Field(_Quantities):
     intensities = _Quantity("I(μ_i) of each stream, unweighted (10), in ascending μ. Beams are not in it.")
     heating_rate = _Quantity("4π(1−ω̃)(I_0 − B) of (44), for a unit of unscaled τ.")
 
-    def intensity(self, mu: Number) -> Any:
-        """The intensity at any μ in [−1, 1], averaged over azimuth, without unscattered beams and streams.
+    def intensity(self, mu: Number, phi: Number | None = None, *, mode: int | None = None) -> Any:
+        """The intensity at any μ in [−1, 1], without unscattered beams and streams.
 
+        `phi` is the azimuth of travel in degrees. Without it, this is the mean over azimuth.
+        `mode` picks one term of the series Σ I_m·cos m(φ − φ₀): at `phi`, or without it at φ = 0.
         At μ = 0 it is the source function: on a face, the limit of the light that leaves.
         """
-        return self._reading("intensity", mu).value
+        return self._reading("intensity", _View(mu, phi, mode)).value
+
+    def _read(self, name: str, view: _View) -> Reading:
+        if name != "intensity":
+            return super()._read(name, view)
+        mean = Query(name, self._level, within(view.mu, "mu", -1, 1))
+        phi, mode = exact(0 if view.phi is None else view.phi, "phi") % 360, self._mode(view.mode)
+        if self.digits:
+            any(warn_of_float(*given, self.digits) for given in floats_among(mu=view.mu, phi=view.phi))
+        if mode == 0 or (mode is None and view.phi is None):
+            return self._solution.read(mean)
+        if self.problem.has_azimuth:
+            return self._solution.read(mean._replace(phi=phi, mode=mode))
+        reading = self._solution.read(mean)
+        return Reading(*(x if x is None else 0 * abs(x) for x in reading)) if mode else reading
+
+    def _mode(self, mode: Any) -> int | None:
+        if mode is None:
+            return None
+        count = int(min(self.problem.streams, MAX_STREAMS))
+        if not 0 <= (m := whole(mode, "mode")) < count:
+            raise InputError(f"mode must be from 0 to {count - 1}, since 2n streams carry 2n modes, not {m}")
+        return m
 
     def _shown(self) -> tuple[str, ...]:
         return "flux_up", "flux_down", "flux_net"
@@ -146,14 +187,16 @@ class Result(_Quantities):
         level = ("depth", depth) if height is None else ("height", height)
         if self.problem.shape is None:
             self.problem.locate(*level)
+        if self.digits and isinstance(level[1], FLOAT_TYPES):
+            warn_of_level(self.problem, *level, self.digits)
         return Field(self.problem, self.digits, self._solution, level)
 
-    def _read(self, name: str, mu: Number | None) -> Reading:
-        if name in ENERGIES and mu is None:
+    def _read(self, name: str, view: _View) -> Reading:
+        if name in ENERGIES and view == _NO_VIEW:
             return self._solution.read(Query(name)) if self.problem.light.sources else Reading(None)
         if name == "penetration_lengths" and len(self.problem.clouds) > 1:
             raise InputError("penetration lengths belong to one layer: solve that layer alone")
-        return super()._read(name, mu)
+        return super()._read(name, view)
 
     def _shown(self) -> tuple[str, ...]:
         return ENERGIES

@@ -1,13 +1,12 @@
 """`solve`: checks the request, and picks the solver."""
 
 import math
-import warnings
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 
-from .errors import InputError, PrecisionWarning
+from .errors import InputError
 from .problem.cloud import Cloud, Surface
 from .problem.exact import whole
+from .problem.floats import warn_of_floats
 from .problem.light import Light
 from .problem.posing import BLACK, Problem, pose
 from .problem.sizes import MAX_BALL_STREAMS, MAX_DIGITS
@@ -41,7 +40,7 @@ def solve(
     problem = pose(clouds, light, streams, quadrature, surface, delta_m)
     solver, digits = choose_solver(problem, digits, certify)
     if digits is not None:
-        _warn_of_floats(problem, digits)
+        warn_of_floats(problem, digits)
     result = Result(problem, digits, _start(solver, problem, digits, progress))
     for name in ENERGIES:
         getattr(result, name)
@@ -100,29 +99,3 @@ def _start(solver: str, problem: Problem, digits: int | None, progress: Progress
     from .solvers.limit import LimitSolution
 
     return LimitSolution(problem, digits, progress)
-
-
-def _warn_of_floats(problem: Problem, digits: int) -> None:
-    """Warn of the first float whose binary value differs from its decimal within the digits asked for."""
-    for name, value in _floats(problem):
-        text = repr(float(value))
-        meant = Fraction(text)
-        scale = (
-            min(abs(meant), 1 - abs(meant)) if name in ("omega", "coalbedo", "g", "albedo") else abs(meant)
-        )
-        if abs(Fraction(value) - meant) * 10 ** (digits + 1) > scale:
-            message = (
-                f"{name}={text} is a float, whose binary value differs from {text} within the {digits} "
-                f'digits asked for; write the string "{text}" if you mean the decimal'
-            )
-            warnings.warn(message, PrecisionWarning, stacklevel=3)
-            return
-
-
-def _floats(problem: Problem) -> Iterator[tuple[str, float]]:
-    parts: list[object] = [problem.light, *(source.strength for source in problem.light.sources)]
-    parts += [problem.surface, problem.surface.planck]
-    for cloud in problem.clouds:
-        parts += [cloud, cloud.phase, *cloud.planck]
-    for part in parts:
-        yield from getattr(part, "_floats", ())

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .exact import Floats, Number, floats_among, quote, within
+from .exact import Floats, Number, floats_among, quote, refuse_masked, within
 from .phase import Phase
 from .planck import Planck, Radiance, radiance
 from .sizes import MAX_TAU
@@ -94,12 +94,9 @@ def _with_complement(value: Any, name: str) -> tuple[Any, Any]:
 
 def _in_range(value: Any, name: str, high: int) -> Any:
     """A fraction, or an array of floats or fractions, in [0, high]."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
     if isinstance(value, float | str) or not (isinstance(value, list | tuple | range) or np.ndim(value)):
         return within(value, name, 0, high)
-    if np.ma.is_masked(value):
-        raise InputError(f"{name} has masked entries")
+    refuse_masked(value, name)
     try:
         array = np.array(value)
     except ValueError:
@@ -107,11 +104,13 @@ def _in_range(value: Any, name: str, high: int) -> Any:
     if array.dtype.kind not in "fiu":
         items = np.array(value, dtype=object)
         return np.array([within(item, name, 0, high) for item in items.flat]).reshape(items.shape)
+    # A narrow float cannot hold the bound, and a long one must keep its digits until 1 − x is formed.
+    array = array.astype(np.promote_types(array.dtype, float), copy=False)
     outside = ~((array >= 0) & (array <= high))
     if outside.any():
         index = tuple(np.argwhere(outside)[0].tolist())
         raise InputError(f"{name} must lie in [0, {high:g}], not {array[index]} at index {list(index)}")
-    return array.astype(float, copy=False)
+    return array
 
 
 def _rounded(value: Any) -> Any:

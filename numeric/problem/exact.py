@@ -7,11 +7,14 @@ from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
 from .sizes import MAX_EXPONENT, MAX_NUMBER_LENGTH
 
 Number = int | float | str | Fraction | Decimal
-Floats = tuple[tuple[str, float], ...]
+Floats = tuple[tuple[str, Any], ...]
+FLOAT_TYPES = (float, np.floating)
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 _RATIO = re.compile(r"[+-]?\d+/0*[1-9]\d*", re.ASCII)
@@ -21,10 +24,11 @@ _MAX_BITS = 4 * (MAX_EXPONENT + MAX_NUMBER_LENGTH)
 
 def exact(value: Any, name: str) -> Fraction:
     """The value of a number or its text, unrounded. A float or an mpmath number means its binary value."""
-    if isinstance(value, float):
-        if not math.isfinite(value):
+    if isinstance(value, FLOAT_TYPES):
+        if not -math.inf < value < math.inf:
             raise InputError(f"{name} must be a finite number, not {value}")
-        return Fraction(value)
+        number = Fraction(*value.as_integer_ratio())
+        return number if isinstance(value, float) else _bounded(number, name)  # a long double reaches further
     if isinstance(value, str | Decimal):
         return _bounded(_parse(str(value), name), name)
     if isinstance(value, Rational) and not isinstance(value, bool):
@@ -33,6 +37,9 @@ def exact(value: Any, name: str) -> Fraction:
         return _bounded(_from_mpf(value, name), name)
     if isinstance(value, Real) and not isinstance(value, bool):
         return exact(float(value), name)
+    refuse_masked(value, name)
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return exact(value[()], name)
     raise InputError(f"{name} must be a number, not {quote(value)}")
 
 
@@ -55,9 +62,20 @@ def within(value: Any, name: str, low: int, high: int) -> Fraction:
     return number
 
 
+def refuse_masked(value: Any, name: str) -> None:
+    """numpy drops the mask of an element, or of a row in a list, and keeps whatever lay under it."""
+    if isinstance(value, list | tuple):
+        if not set(map(type, value)) <= {float, int}:
+            for item in value:
+                refuse_masked(item, name)
+    elif hasattr(value, "mask") and np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries")
+
+
 def floats_among(**values: object) -> Floats:
     """The arguments that came as floats, kept so that `digits=` can warn of their rounding."""
-    return tuple((name, value) for name, value in values.items() if isinstance(value, float))
+    plain = ((name, x[()] if isinstance(x, np.ndarray) and not x.ndim else x) for name, x in values.items())
+    return tuple((name, value) for name, value in plain if isinstance(value, FLOAT_TYPES))
 
 
 def as_text(number: Fraction) -> str:

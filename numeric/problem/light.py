@@ -8,7 +8,7 @@ from .exact import Floats, Number, as_text, exact, floats_among, quote, whole
 from .planck import Planck, Radiance, radiance
 from .sizes import MAX_FLUX
 
-_UNIT = Fraction(1)
+_ZERO, _UNIT = Fraction(0), Fraction(1)
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Source:
     strength: Radiance  # the flux through a horizontal surface; for "isotropic", the intensity
     mu0: Fraction = _UNIT
     stream: int = 0
+    phi0: Fraction = _ZERO  # the azimuth toward which a beam travels, in degrees from 0 up to 360
 
     def from_top(self, pairs: int) -> bool:
         """Whether it enters at the top, in a model of 2·`pairs` streams."""
@@ -36,6 +37,8 @@ class Source:
             name += f" of intensity {amount}"
         elif self.strength != 1:
             name += f" of flux {amount}"
+        if self.phi0:
+            name += f" toward phi {as_text(self.phi0)}"
         return name + (" from below" if self.side == "bottom" else "")
 
 
@@ -65,12 +68,17 @@ class Light:
         return cls((source,) if source.strength else (), floats_among(intensity=intensity))
 
     @classmethod
-    def beam(cls, mu0: Number, *, side: str = "top", flux: Number = 1) -> "Light":
-        """A collimated beam whose direction cosine has the size `mu0`, in (0, 1]."""
+    def beam(cls, mu0: Number, phi0: Number = 0, *, side: str = "top", flux: Number = 1) -> "Light":
+        """A collimated beam whose direction cosine has the size `mu0`, in (0, 1].
+
+        It travels toward the azimuth `phi0`, in degrees.
+        """
         cosine = exact(mu0, "mu0")
         if not 0 < cosine <= 1:
             raise InputError(f"the beam's mu0 must lie in (0, 1], not {quote(mu0)}")
-        return cls((Source("beam", _side(side), _flux(flux), mu0=cosine),), floats_among(mu0=mu0, flux=flux))
+        azimuth = _ZERO if type(phi0) is int and not phi0 else exact(phi0, "phi0") % 360
+        source = Source("beam", _side(side), _flux(flux), mu0=cosine, phi0=azimuth)
+        return cls((source,), floats_among(mu0=mu0, phi0=phi0, flux=flux))
 
     @classmethod
     def stream(cls, k: int, *, flux: Number = 1) -> "Light":

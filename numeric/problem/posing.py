@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from .cloud import Cloud, Surface
-from .exact import exact, quote, whole
+from .exact import FLOAT_TYPES, exact, quote, whole
 from .light import Light
 from .phase import Phase
 from .planck import Radiance
@@ -21,6 +21,7 @@ from .sizes import MAX_LAYERS, MAX_STREAMS
 
 QUADRATURES = ("gauss", "double-gauss")
 BLACK = Surface()
+_MOST_ALLOWANCE = 2**-19  # relative: 16 roundings of a float32
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,11 @@ class Problem:
         """Whether a layer or the surface has a Planck intensity."""
         return bool(self.surface.planck) or any(any(cloud.planck) for cloud in self.clouds)
 
+    @property
+    def has_azimuth(self) -> bool:
+        """Whether the light depends on azimuth. Only a slanted beam makes it so: a stream is a whole cone."""
+        return any(source.kind == "beam" and np.any(source.mu0 != 1) for source in self.light.sources)
+
     @cached_property
     def layers(self) -> tuple[Layer, ...]:
         """The layers to solve. Each uses its first 2n moments."""
@@ -82,9 +88,8 @@ class Problem:
     def locate(self, name: str, level: Any) -> Point:
         """The point at a "depth" or a "height"."""
         total, distance = self.bottoms[-1], exact(level, name)
-        # A float sum of the thicknesses may pass the exact sum by a rounding for each of them.
-        if isinstance(level, float) and total < distance <= total * (1 + Fraction(len(self.clouds), 2**52)):
-            distance = total
+        if isinstance(level, FLOAT_TYPES):
+            distance = self._boundary_near(name, distance, float(np.finfo(type(level)).eps))
         if not 0 <= distance <= total:
             raise InputError(f"{name} must lie in [0, {quote(total)}], the column's tau, not {quote(level)}")
         depth = distance if name == "depth" else total - distance
@@ -94,6 +99,19 @@ class Problem:
         tau = self.layers[index].tau
         below = tau and (self.bottoms[index] - depth) * tau / self.clouds[index].tau
         return Point(index, tau - below, below, depth, total - depth)
+
+    def _boundary_near(self, name: str, distance: Fraction, epsilon: float) -> Fraction:
+        """The boundary that a float sum of the thicknesses missed, by a rounding for each. Or `distance`.
+
+        Half the allowance on the near side leaves a single layer every float that lies inside it.
+        """
+        total = self.bottoms[-1]
+        index = bisect_left(self.bottoms, distance if name == "depth" else total - distance)
+        depths = [Fraction(0), *self.bottoms[max(index - 1, 0) : index + 1]]
+        faces = depths if name == "depth" else [total - depth for depth in depths]
+        face = min(faces, key=lambda face: abs(distance - face))
+        allowance = face * Fraction(min(len(self.clouds) * epsilon, _MOST_ALLOWANCE))
+        return face if -allowance / 2 < distance - face <= allowance else distance
 
 
 def pose(

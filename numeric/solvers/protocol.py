@@ -16,13 +16,18 @@ class Query(NamedTuple):
     name: str
     level: tuple[str, Any] | None = None  # ("depth" or "height", its value)
     mu: Fraction | None = None  # for "intensity"
+    phi: Fraction | None = None  # its azimuth of travel in degrees, or None for the mean over azimuth
+    mode: int | None = None  # with `phi`: only this term of the Fourier series, for 1 ≤ m < 2n
 
     def ask(self, model: Any, problem: Problem) -> Any:
         """Take it from a model: one solver's solution at one working precision.
 
         A model has `Result`'s quantities as attributes, and `field(point)`, which has `Field`'s.
+        There `intensity(mu)` is the mean, and `radiance(mu, phi, mode)` the sum of all modes or one of them.
         """
         owner = model if self.level is None else model.field(problem.locate(*self.level))
+        if self.phi is not None:
+            return owner.radiance(self.mu, self.phi, self.mode)
         return getattr(owner, self.name) if self.mu is None else owner.intensity(self.mu)
 
 
