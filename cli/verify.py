@@ -1,8 +1,10 @@
 """`twonstream verify`."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import redirect_stdout
+from dataclasses import asdict
 from pathlib import Path
 from textwrap import wrap
 
@@ -10,7 +12,7 @@ import click
 from rich.text import Text
 
 from ..proofs import Outcome, Verdict, load_claims, paper_claims, select, verify_all
-from ..proofs.report import headline, html_report, tally
+from ..proofs.report import DAGGER, Proofs, headline, html_report, marked, tally
 from .terminal import console, json_option, print_json, progress_bar
 
 PAPER = "2n-Stream Conservative Scattering (arXiv:2207.03978)"
@@ -29,7 +31,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command("verify")
-@click.argument("ids", nargs=-1, metavar="[ID]...")
+@click.argument("ids", nargs=-1, metavar="[FILE.py] [ID]...")
 @click.option("--claims", type=_FILE, metavar="FILE.py", help="Run this file's claims, not the paper's.")
 @click.option("--list", "listed", is_flag=True, help="List every claim with its verdict.")
 @click.option("--report", type=_FILE, metavar="FILE.html", help="Write a page with typeset formulas.")
@@ -39,16 +41,19 @@ def command(
 ) -> int:
     """Check the paper, or claims of your own.
 
-    An ID such as 52, dd6 or fig3 shows that claim with the steps of its evidence.
+    An ID such as 52, dd6 or "Fig. 3" shows that claim with the steps of its evidence.
+    With FILE.py, the claims are those of that file.
     Exits 1 if a claim is failed or undecided. A confirmed erratum is neither.
     """
+    claims, ids = _file_and_ids(claims, ids)
     if report:
         _refuse_bad_report(report, claims)
     # Claims are anyone's code, and what they print must not spoil the JSON.
     with redirect_stdout(sys.stderr), progress_bar("Verifying") as progress:
         outcomes = verify_all(select(load_claims(claims) if claims else paper_claims(), ids), progress)
     if as_json:
-        print_json({"claims": [outcome.as_json() for outcome in outcomes], "counts": tally(outcomes)})
+        counts = {"counts": tally(outcomes), "proofs": asdict(Proofs.among(outcomes))}
+        print_json({"claims": [outcome.as_json() for outcome in outcomes], **counts})
     elif listed or (claims and not ids):
         _show(_listing(outcomes, ranges=claims is not None))
     else:
@@ -59,12 +64,27 @@ def command(
     return 0 if all(outcome.verdict.passes for outcome in outcomes) else 1
 
 
+def _file_and_ids(claims: Path | None, words: tuple[str, ...]) -> tuple[Path | None, tuple[str, ...]]:
+    """Without --claims, a word that ends in .py is the file of claims."""
+    files = [] if claims else [word for word in words if word.lower().endswith(".py")]
+    if len(files) > 1:
+        raise click.UsageError(f"give one file of claims at a time, not {' and '.join(files)}")
+    return (Path(files[0]) if files else claims), tuple(word for word in words if word not in files)
+
+
 def _refuse_bad_report(report: Path, claims: Path | None) -> None:
     """Before the run, so that its time is not lost."""
     if not report.parent.is_dir():
         raise click.UsageError(f"--report: there is no folder {report.parent}")
     if claims and report.resolve() == claims.resolve():
         raise click.UsageError(f"--report would overwrite the claims in {claims}")
+    if report.suffix.lower() not in ("", ".html", ".htm"):
+        raise click.UsageError(
+            f"--report writes HTML, not {report.suffix}: name it {report.with_suffix('.html')}, "
+            "and print that from a browser for a PDF"
+        )
+    if not os.access(report if report.exists() else report.parent, os.W_OK):
+        raise click.UsageError(f"--report: no permission to write {report}")
 
 
 def _summary(outcomes: Sequence[Outcome]) -> Iterator[Text]:
@@ -76,7 +96,7 @@ def _summary(outcomes: Sequence[Outcome]) -> Iterator[Text]:
     for outcome in central:
         condition = ", at ω̃ = 1" if outcome.claim.scope.conservative else ""
         yield _hanging(_head(outcome, width), f"{headline(outcome).removesuffix('.')}{condition}.")
-    yield _counts(outcomes)
+    yield from _counts(outcomes)
     yield Text("Errata, corrected (`twonstream verify 52` shows the evidence for one)", "bold")
     width = _title_width(errata)
     for outcome in errata:
@@ -89,7 +109,7 @@ def _summary(outcomes: Sequence[Outcome]) -> Iterator[Text]:
 
 def _listing(outcomes: Sequence[Outcome], *, ranges: bool) -> Iterator[Text]:
     yield from _rows(outcomes, ranges=ranges)
-    yield _counts(outcomes)
+    yield from _counts(outcomes)
 
 
 def _rows(outcomes: Sequence[Outcome], *, ranges: bool = False) -> Iterator[Text]:
@@ -108,7 +128,7 @@ def _reasons(outcome: Outcome) -> Iterator[str]:
     elif not outcome.verdict.passes:
         yield from outcome.evidence
     if fix := outcome.correction:
-        yield f"Corrected ({fix.verdict}): {fix.claim.statement}"
+        yield f"Corrected ({marked(fix)}): {fix.claim.statement}"
         yield from _reasons(fix)
 
 
@@ -129,21 +149,27 @@ def _details(outcomes: Sequence[Outcome]) -> Iterator[Text]:
 
 def _argument(outcome: Outcome) -> Iterator[Text]:
     yield _hanging(Text("  "), outcome.claim.statement)
-    yield Text.assemble("  ", (outcome.verdict, _STYLES[outcome.verdict]), f": {outcome.verdict.meaning}")
+    yield Text.assemble("  ", (outcome.verdict, _STYLES[outcome.verdict]), f": {outcome.meaning}")
     for number, step in enumerate(outcome.evidence, 1):
         yield _hanging(Text(f"{number:4}. "), step)
 
 
-def _counts(outcomes: Sequence[Outcome]) -> Text:
+def _counts(outcomes: Sequence[Outcome]) -> Iterator[Text]:
     counts = [Text(f"{count} {verdict}", _STYLES[verdict]) for verdict, count in tally(outcomes).items()]
-    return Text.assemble(
+    yield Text.assemble(
         (f"{len(outcomes)} claim{'s' * (len(outcomes) != 1)}: ", "bold"), Text(", ").join(counts)
     )
+    if any(outcome.theorems for outcome in outcomes):
+        proofs = Proofs.among(outcomes)
+        yield Text(
+            f"Of those proved: {proofs.machine_checked} by machine alone, "
+            f"{proofs.given_theorems} given cited theorems ({DAGGER})"
+        )
 
 
 def _head(outcome: Outcome, width: int) -> Text:
-    verdict = outcome.verdict
-    return Text.assemble(f"  {_plain(outcome.claim.title):{width}} ", (f"{verdict:11}", _STYLES[verdict]))
+    verdict = f"{marked(outcome):11}", _STYLES[outcome.verdict]
+    return Text.assemble(f"  {_plain(outcome.claim.title):{width}} ", verdict)
 
 
 def _title_width(outcomes: Sequence[Outcome]) -> int:

@@ -5,9 +5,10 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from .claims.collecting import paper_claims
+from .claims.declaring import Claim
 from .claims.verifying import Outcome, verify_all
 from .deciding.verdicts import Verdict
-from .report import headline
+from .report import headline, marked
 
 _INTRODUCTION = """\
 # Errata for "2n-Stream Conservative Scattering"
@@ -18,6 +19,11 @@ twonstream checks the paper's equations, captions and numerical remarks by machi
 do not hold as printed. Each has a counterexample, or the reason that a symbol means nothing there, and a
 corrected form that was checked in turn. The wording is ours. The numbers, and the labels from its LaTeX
 source, are the paper's. We write its left basis vectors as ⟨l|, and count rows and columns from l = 0.
+
+One rule decides what is listed. A formula or a value, displayed or within a sentence, is an erratum if a
+symbol or a digit of it must change to make it true. Where every symbol can stand, given a condition or a
+reading that the paper leaves unsaid, there is only a [remark](#remarks). A loose word and a wrong
+cross-reference are remarks too.
 """
 
 _CLOSING = """\
@@ -32,16 +38,23 @@ python -m twonstream.proofs.errata > docs/errata.md
 """
 
 
-def errata_page(outcomes: Sequence[Outcome]) -> str:
-    """The confirmed errata among `outcomes`, with formulas in GitHub's `math` blocks."""
+def errata_page(outcomes: Sequence[Outcome], remarked: Sequence[Claim] = ()) -> str:
+    """The confirmed errata among `outcomes`, with formulas in `math` blocks, and then the remarks."""
     errata = [(o, o.correction) for o in outcomes if o.verdict is Verdict.ERRATUM and o.correction]
-    rows = [f"| {_place(erratum)} | {_text(headline(fix))} | {fix.verdict} |" for erratum, fix in errata]
-    verdicts = [verdict for verdict in Verdict if any(fix.verdict is verdict for _, fix in errata)]
+    rows = [
+        f"| {_place(erratum.claim)} | {_text(headline(fix))} | {marked(fix)} |" for erratum, fix in errata
+    ]
+    meanings = sorted({f"- `{marked(fix)}`: {fix.meaning}." for _, fix in errata})
+    remarks = [
+        f"| {_place(claim)} | {_text(claim.statement)} | {_text(claim.remark)} |" for claim in remarked
+    ]
     blocks = [
         _INTRODUCTION.format(count=len(errata)),
         "\n".join(["| Place | Correction | Its verdict |", "|---|---|---|", *rows]),
-        "\n".join(f"- `{verdict}`: {verdict.meaning}." for verdict in verdicts),
+        "\n".join(meanings),
         *(block for erratum, fix in errata for block in _entry(erratum, fix)),
+        "## Remarks",
+        "\n".join(["| Place | Says | Remark |", "|---|---|---|", *remarks]),
         _CLOSING,
     ]
     return "\n\n".join(block.strip() for block in blocks) + "\n"
@@ -49,12 +62,12 @@ def errata_page(outcomes: Sequence[Outcome]) -> str:
 
 def _entry(erratum: Outcome, fix: Outcome) -> Iterator[str]:
     claim = erratum.claim
-    yield f"## {_place(erratum)}" + (f", label `{claim.label}`" if claim.label != claim.id else "")
+    yield f"## {_place(claim)}" + (f", label `{claim.label}`" if claim.label != claim.id else "")
     yield from _stated("As printed", erratum)
     yield f"**Why it fails.** {_text(erratum.counterexample)}"
     if claim.remark:
         yield _text(claim.remark)
-    yield from _stated(f"Corrected ({fix.verdict})", fix)
+    yield from _stated(f"Corrected ({marked(fix)})", fix)
     yield f"**Consequences.** {_text(erratum.consequence)}"
 
 
@@ -63,9 +76,8 @@ def _stated(heading: str, outcome: Outcome) -> Iterator[str]:
     yield from (f"```math\n{line}\n```" for line in outcome.claim.latex.splitlines())
 
 
-def _place(outcome: Outcome) -> str:
+def _place(claim: Claim) -> str:
     """Where a reader of the paper finds the claim."""
-    claim = outcome.claim
     if claim.title != claim.id:
         return claim.title
     where = "Summary" if claim.section == "Summary" else f"Text after ({claim.after})"
@@ -79,4 +91,5 @@ def _text(text: str) -> str:
 
 if __name__ == "__main__":
     accused = [claim for claim in paper_claims() if claim.correction]
-    sys.stdout.buffer.write(errata_page(verify_all(accused)).encode())
+    others = [claim for claim in paper_claims() if claim.remark and not claim.correction]
+    sys.stdout.buffer.write(errata_page(verify_all(accused), others).encode())

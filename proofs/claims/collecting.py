@@ -1,6 +1,7 @@
 """Finding claims: the paper's, in its order, and those of a user's file."""
 
 import pkgutil
+import re
 import runpy
 import sys
 import traceback
@@ -17,6 +18,7 @@ from ..deciding.verdicts import ClaimError
 from .declaring import Claim, recording
 
 _MODULE = "twonstream_claims"
+_CITATION = re.compile(r"(?:(?P<figure>fig(?:ure)?)|eqn?|equation)\.?\s*\(?(?P<number>\d+)\)?", re.IGNORECASE)
 
 
 @cache
@@ -55,14 +57,32 @@ def load_claims(path: str | Path) -> tuple[Claim, ...]:
 def select(claims: Sequence[Claim], names: Iterable[str]) -> list[Claim]:
     """The claims with these ids or labels, in their own order; all of them if no name is given."""
     chosen: set[str] = set()
-    for name in names:
-        bare = name.strip("()")
+    for name in _joined(names):
+        bare = _bare(name)
         spellings = {name, bare, bare.lower(), paper.ALIASES.get(bare, bare)}
         matches = {claim.id for claim in claims if spellings & {claim.id, claim.label}}
         if not matches:
             raise ClaimError(f"no claim has the id or label {name!r}")
         chosen |= matches
     return [claim for claim in claims if claim.id in chosen or not chosen]
+
+
+def _joined(names: Iterable[str]) -> list[str]:
+    """Without quotes, a shell hands over Fig. 3 as two words."""
+    joined: list[str] = []
+    for name in names:
+        if joined and _CITATION.fullmatch(whole := f"{joined[-1]} {name}"):
+            joined[-1] = whole
+        else:
+            joined.append(name)
+    return joined
+
+
+def _bare(name: str) -> str:
+    """Figure 3 is fig3, and Eq. (52) is 52."""
+    if cited := _CITATION.fullmatch(name.strip()):
+        return f"{'fig' if cited['figure'] else ''}{cited['number']}"
+    return name.strip("()")
 
 
 def _place(claim: Claim) -> tuple[int, int]:

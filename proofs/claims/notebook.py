@@ -18,9 +18,9 @@ def claim_html(title: str, statement: str, latex: str) -> str:
     return f"<p><b>{_text(title)}</b> {_text(statement)}</p>{formulas}"
 
 
-def outcome_html(claim: str, verdict: Verdict, evidence: Iterable[str], correction: str) -> str:
+def outcome_html(claim: str, verdict: Verdict, meaning: str, evidence: Iterable[str], correction: str) -> str:
     """`claim` and `correction` are HTML already."""
     steps = "".join(f"<li>{_text(step)}</li>" for step in evidence)
-    summary = f'<b style="color: {_COLOURS.get(verdict, "#2e7d32")}">{verdict}</b>: {verdict.meaning}'
+    summary = f'<b style="color: {_COLOURS.get(verdict, "#2e7d32")}">{verdict}</b>: {meaning}'
     corrected = correction and f"<blockquote>{correction}</blockquote>"
     return f"<div>{claim}<details><summary>{summary}</summary><ul>{steps}</ul></details>{corrected}</div>"

@@ -6,7 +6,7 @@ from functools import cache
 
 from ...symbolic.errors import NoSuchIndexError, SymbolicError
 from ..deciding.prover import Basis, Law
-from ..deciding.verdicts import ClaimError, Finding, Verdict, undecided, weakest
+from ..deciding.verdicts import GIVEN_THEOREMS, ClaimError, Finding, Verdict, undecided, weakest
 from .collecting import paper_claims, select
 from .declaring import Claim
 from .notebook import outcome_html
@@ -14,13 +14,22 @@ from .notebook import outcome_html
 
 @dataclass(frozen=True, repr=False)
 class Outcome:
-    """A claim with its verdict and the steps of its evidence. An erratum has a `correction` too."""
+    """A claim with its verdict and the steps of its evidence. An erratum has a `correction` too.
+
+    `theorems` names the cited theorems on which the verdict rests, directly or through other claims.
+    """
 
     claim: Claim
     verdict: Verdict
     evidence: tuple[str, ...]
     counterexample: str = ""
     correction: "Outcome | None" = None
+    theorems: tuple[str, ...] = ()
+
+    @property
+    def meaning(self) -> str:
+        """That of the verdict, but a proof that cites a theorem is not called machine-checked."""
+        return GIVEN_THEOREMS if self.verdict is Verdict.PROVED and self.theorems else self.verdict.meaning
 
     @property
     def consequence(self) -> str:
@@ -35,6 +44,7 @@ class Outcome:
             "statement": self.claim.statement,
             "evidence": list(self.evidence),
             "latex": self.claim.latex,
+            "theorems": list(self.theorems),
         }
         if self.counterexample:
             data["counterexample"] = self.counterexample
@@ -47,7 +57,7 @@ class Outcome:
 
     def _repr_html_(self) -> str:
         correction = self.correction._repr_html_() if self.correction else ""
-        return outcome_html(self.claim._repr_html_(), self.verdict, self.evidence, correction)
+        return outcome_html(self.claim._repr_html_(), self.verdict, self.meaning, self.evidence, correction)
 
 
 def verify(claim: Claim) -> Outcome:
@@ -55,10 +65,14 @@ def verify(claim: Claim) -> Outcome:
     found = _examine(claim)
     remark = (f"Remark: {claim.remark}",) if claim.remark else ()
     if claim.corrected is None:
-        return Outcome(claim, found.verdict, found.steps + remark, found.counterexample)
+        theorems = tuple(sorted(found.theorems)) if found.verdict.passes else ()
+        cited = (f"Cited theorems on which it rests: {'; '.join(theorems)}.",) if theorems else ()
+        evidence = found.steps + cited + remark
+        return Outcome(claim, found.verdict, evidence, found.counterexample, theorems=theorems)
     correction = verify(claim.corrected)
     verdict, conclusion = _erratum_verdict(found.verdict, correction.verdict)
-    return Outcome(claim, verdict, (*found.steps, conclusion, *remark), found.counterexample, correction)
+    evidence = (*found.steps, conclusion, *remark)
+    return Outcome(claim, verdict, evidence, found.counterexample, correction, correction.theorems)
 
 
 def verify_all(claims: Sequence[Claim], progress: Callable[[int, int], None] | None = None) -> list[Outcome]:
@@ -74,14 +88,12 @@ def verify_all(claims: Sequence[Claim], progress: Callable[[int, int], None] | N
 def _examine(claim: Claim) -> Finding:
     try:
         found = weakest(check.run() for check in claim.checks())
-        gaps = [
-            id
-            for id in sorted(found.leans_on | {law.claim for law in found.laws if law.claim})
-            if not _is_proved(id)
-        ]
+        used = [*map(_in_the_paper, sorted(found.leans_on | {law.claim for law in found.laws if law.claim}))]
     except (Exception, SystemExit) as error:  # A claim is anyone's code, and must not end the run.
         return undecided(_reason(error))
-    found = replace(found, steps=(*found.steps, *_assumed(found.laws)))
+    theorems = found.theorems.union(*(outcome.theorems for outcome in used))
+    found = replace(found, steps=(*found.steps, *_assumed(found.laws)), theorems=theorems)
+    gaps = [outcome.claim.id for outcome in used if outcome.verdict is not Verdict.PROVED]
     return weakest([found, *(undecided(f"It leans on the claim {id}, which is not proved.") for id in gaps)])
 
 
@@ -101,9 +113,9 @@ def _assumed(laws: frozenset[Law]) -> Iterator[str]:
 
 
 @cache
-def _is_proved(id: str) -> bool:
+def _in_the_paper(id: str) -> Outcome:
     (claim,) = select(paper_claims(), [id])
-    return verify(claim).verdict is Verdict.PROVED
+    return verify(claim)
 
 
 def _erratum_verdict(printed: Verdict, corrected: Verdict) -> tuple[Verdict, str]:

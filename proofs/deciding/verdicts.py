@@ -41,17 +41,22 @@ _MEANINGS = {
     Verdict.UNDECIDED: "could be neither confirmed nor refuted",
     Verdict.FAILED: "does not hold",
 }
+GIVEN_THEOREMS = "holds for every n, given cited theorems whose use is not machine-checked"
 
 
 @dataclass(frozen=True)
 class Finding:
-    """The result of one check. A proof has `laws` that it used, and the ids of claims that it `leans_on`."""
+    """The result of one check.
+
+    A proof has `laws` that it used, the ids of claims that it `leans_on`, and the `theorems` that it cites.
+    """
 
     verdict: Verdict
     steps: tuple[str, ...] = ()
     counterexample: str = ""
     laws: frozenset[Law] = frozenset()
     leans_on: frozenset[str] = frozenset()
+    theorems: frozenset[str] = frozenset()
 
 
 def refuted(counterexample: str) -> Finding:
@@ -73,4 +78,5 @@ def weakest(findings: Iterable[Finding]) -> Finding:
         next((finding.counterexample for finding in findings if finding.counterexample), ""),
         frozenset().union(*(finding.laws for finding in findings)),
         frozenset().union(*(finding.leans_on for finding in findings)),
+        frozenset().union(*(finding.theorems for finding in findings)),
     )

@@ -33,11 +33,10 @@ from ...symbolic import (
     x,
 )
 from ...symbolic.notation import thermal_intensity
-from ...symbolic.scalars import planck
+from ...symbolic.scalars import planck, x2
 from .. import claim
 from ..claims.special import ForEachN, assuming, definition
 from .common.quantities import bonnet, half
-from .common.theorems import ByTheorem, Theorem
 
 I = vector("I")
 
@@ -49,13 +48,11 @@ definition(
 )
 claim(
     "2",
-    "The multipole bases are orthonormal and complete.",
-    ByTheorem(
-        Theorem.SQUARE,
-        [equal(integral(P(l, x) / 2 * (2 * l2 + 1) * P(l2, x)), delta(l, l2))],
-        [equal(bra(l) * ket(l2), delta(l, l2)), equal(sum_over(l, ket(l) * bra(l)), one)],
-        so="The hypothesis is ⟨l|l′) for the functions (5) and (6).",
-    ),
+    "The multipole bases are orthonormal and complete. So are the functions (5) and (6), on the polynomials "
+    "of degree below 2n.",
+    equal(bra(l) * ket(l2), integral(P(l, x) / 2 * (2 * l2 + 1) * P(l2, x)), delta(l, l2)),
+    equal(sum_over(l, ket(l) * bra(l)), one),
+    equal(sum_over(l, (2 * l + 1) * P(l, x2) * integral(P(l, x) / 2 * P(l2, x))), P(l2, x2)),
 )
 claim("3", "An intensity is the sum of its multipoles.", equal(I, sum_over(l, ket(l) * bra(l) * I)))
 claim(
@@ -75,18 +72,27 @@ definition(
     "symbolic.direction_bra",
     equal(direction_bra() * ket(l), P(l, x) * (2 * l + 1)),
 )
+left_eigenvector = equal(stream_bra(i) * mu, stream_bra(i) * mu[i])
 claim(
     "7",
     "The stream bases are right and left eigenvectors of μ.",
     equal(mu * stream_ket(i), mu[i] * stream_ket(i)),
-    equal(stream_bra(i) * mu, stream_bra(i) * mu[i]),
+    left_eigenvector,
 )
-completeness = equal(sum_over(i, stream_ket(i) * stream_bra(i)), one)
+claim(
+    "orthogonal",
+    "Eigenvectors of μ that belong to different streams are orthogonal.",
+    *(assuming(equal(stream_bra(i) * stream_ket(i2), 0), where=(order,)) for order in (i < i2, i > i2)),
+    by=[left_eigenvector * stream_ket(i2)],
+    after=7,
+)
+completeness = equal(sum_over(i2, stream_ket(i2) * stream_bra(i2)), one)
 claim(
     "8",
     "The stream bases are orthonormal and complete.",
-    ByTheorem(
-        Theorem.SQUARE, [completeness], [equal(stream_bra(i) * stream_ket(i2), delta(i, i2)), completeness]
+    completeness,
+    assuming(
+        equal(stream_bra(i) * stream_ket(i2), delta(i, i2)), by=(bra(0) * completeness * stream_ket(i),)
     ),
 )
 claim(
@@ -135,33 +141,21 @@ claim(
     equal(bra(0) * mu**2, bra(1) * mu, sum_over(l, bra(1) * mu * ket(l) * bra(l)), (bra(0) + 2 * bra(2)) / 3),
     n_min=2,
 )
+z = sympy.Symbol("z")
+resolvent = sum_over(i, stream_ket(i) * stream_bra(i) / (mu[i] - z))
+claim(
+    "14",
+    "The eigenvalues of μ are the roots of P_2n. Each root has an eigenvector that is not zero, and for any "
+    "other number z, the matrix μ − z has an inverse.",
+    equal(P(2 * n, mu[i]), 0),
+    equal(mu * stream_ket(i), mu[i] * stream_ket(i)),
+    equal(bra(0) * stream_ket(i), half),
+    equal(resolvent * (mu - z), one),
+)
 
 
 def characteristic(pairs: int) -> sympy.Poly:
     return sympy.Poly(Model(2 * pairs)(mu).charpoly().all_coeffs(), x)
-
-
-spectral_form = equal(mu, sum_over(i, mu[i] * stream_ket(i) * stream_bra(i)))
-claim(
-    "14",
-    "The eigenvalues of μ are the roots of P_2n.",
-    ByTheorem(
-        Theorem.DEGREE,
-        [spectral_form],
-        [
-            ForEachN(
-                range(1, 9),
-                "det(x − μ) is P_2n(x), made monic",
-                lambda n: (
-                    characteristic(n).as_expr(),
-                    sympy.legendre_poly(2 * n, x, polys=True).monic().as_expr(),
-                ),
-            )
-        ],
-        so="The hypothesis takes the μ_i to be those roots.",
-    ),
-    latex=r"P_{2n}(\mu_i) = 0",
-)
 
 
 def roots_inside(pairs: int) -> int:
@@ -176,7 +170,11 @@ claim(
     ForEachN(range(1, 9), "Sturm's theorem counts 2n roots there", lambda n: (roots_inside(n), 2 * n)),
     latex=r"-1 < \mu_1 < \mu_2 < \cdots < \mu_{2n} < 1",
 )
-claim("16", "μ is the sum of its eigenvalues times their projections.", spectral_form)
+claim(
+    "16",
+    "μ is the sum of its eigenvalues times their projections.",
+    equal(mu, sum_over(i, mu[i] * stream_ket(i) * stream_bra(i))),
+)
 right = sum_over(l, P(l, mu[i]) / 2 * ket(l))
 claim(
     "17",

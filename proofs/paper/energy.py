@@ -5,11 +5,12 @@ from sympy import pi
 from ...symbolic import bases, bra, derivative, direction_bra, equal, eta, integral, mu, omega, tau, vector, x
 from ...symbolic.notation import thermal_intensity
 from ...symbolic.scalars import planck
-from ...symbolic.terms import named
+from ...symbolic.terms import as_term, named
 from .. import claim, corrected
 from ..claims.special import definition
 from .common.quantities import (
     c,
+    dtau,
     energy,
     energy_vector,
     flux,
@@ -46,14 +47,21 @@ claim(
     "The flux of I(μ) = ⟨μ|I} is 4π times the dipole moment.",
     equal(2 * pi * integral(x * profile), 4 * pi * moment(1, I), bra(0) * flux_vector(I)),
 )
-definition("39", "The flux vector.", "proofs.paper.common.quantities.flux_vector", equal(flux_vector(I), 4 * pi * mu * I))
+definition(
+    "39",
+    "The flux vector.",
+    "proofs.paper.common.quantities.flux_vector",
+    equal(flux_vector(I), 4 * pi * mu * I),
+)
 claim(
     "40",
     "The K-integral of I(μ) = ⟨μ|I} is a third of I₀ + 2I₂.",
     equal(half * integral(x**2 * profile), (moment(0, I) + 2 * moment(2, I)) / 3, bra(0) * k_vector(I)),
     n_min=2,
 )
-definition("41", "The K-integral vector.", "proofs.paper.common.quantities.k_vector", equal(k_vector(I), mu**2 * I))
+definition(
+    "41", "The K-integral vector.", "proofs.paper.common.quantities.k_vector", equal(k_vector(I), mu**2 * I)
+)
 
 glow, B = thermal_intensity(), planck(tau)
 claim(
@@ -66,7 +74,17 @@ definition(
     "The heating rate is the convergence of the flux.",
     "numeric.result.Field.heating_rate",
     latex=r"R(\tau) = -\frac{dZ}{d\tau}",
-    remark="The layer in the next sentence lies between τ and τ + dτ, not between τ and dτ.",
+)
+claim(
+    "thin-layer",
+    "The sentence after (43) speaks of a layer of thickness dτ between the optical depths τ and dτ.",
+    equal(as_term(dtau) - tau, dtau),
+    after=43,
+    correction=corrected(
+        "After (43), the layer lies between τ and τ + dτ.",
+        equal(as_term(tau + dtau) - tau, dtau),
+        consequence="Nothing depends on it: the same sentence puts the top of the layer at τ + dτ.",
+    ),
 )
 claim(
     "44",

@@ -22,6 +22,7 @@ from ...symbolic import (
     sigma_u,
     stream_ket,
     tau_c,
+    vector,
 )
 from ...symbolic.notation import incoming, incoming_inverse
 from ...symbolic.terms import named
@@ -82,13 +83,15 @@ claim(
 
 B = sympy.Symbol("B", positive=True)
 emissivity = named(r"\mathcal{E}", one - S)
-warm = B * ket(0) + light()
-warm_in, warm_out = (B * ket(0) + cold for cold in (light_in, light_out))
+source = vector("B")
+warm = source + light()
+warm_in, warm_out = (source + cold for cold in (light_in, light_out))
 claim(
     "121",
-    "Kirchhoff's law: an isothermal cloud adds (1 − S)|0)B to the light that it scatters.",
-    equal(mu * derivative(warm) + eta * warm, B * eta * ket(0)),
-    equal(warm_out, S * warm_in + (one - S) * ket(0) * B),
+    "Kirchhoff's law: the emissivity matrix is 1 − S. A cloud whose source η|B} is the same at every height "
+    "adds (1 − S)|B} to the light that it scatters, for any ket |B}. Thermal emission has |B} = B|0).",
+    equal(mu * derivative(warm) + eta * warm, eta * source),
+    equal(warm_out, S * warm_in + (one - S) * source),
     latex=r"\mathcal{E} = \hat{1} - \mathcal{S}",
 )
 claim(

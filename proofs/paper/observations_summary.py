@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import ascending, claim, close, corrected, printed
+from .. import ascending, claim, close, printed
 from ..deciding.check import Check
 from ..figures.curves import efficiencies, efficiency, peaked, precise_efficiency
 from ..figures.readings import NEGLIGIBLE, hardly_differ, stays_isotropic
@@ -43,23 +43,18 @@ claim(
 )
 
 
-def transmits_more(text: str) -> Check:
+def transmits_more() -> Iterator[Check]:
     ratio = FORWARD_VERTICAL.percent("transmittance") / FORWARD_GRAZING.percent("transmittance")
-    return printed(text, ratio, "T of Fig. 2 over T of Fig. 9")
+    yield printed("2.46", ratio, "T of Fig. 2 over T of Fig. 9")
 
 
 claim(
     "three-times",
-    "The cloud of Figs. 2 and 9 transmits about three times more of the near-vertical light than of the "
-    "near-horizontal light.",
-    lambda: transmits_more("3"),
+    "The cloud of Figs. 2 and 9 transmits between two and three times as much of the near-vertical light as "
+    "of the near-horizontal light.",
+    transmits_more,
+    remark="The summary says about three times. The captions give 32.99% and 13.41%, whose ratio is 2.46.",
     after=SUMMARY,
-    correction=corrected(
-        "The ratio of the transmissions is about 2.5, not 3. The captions give 32.99% and 13.41%.",
-        lambda: transmits_more("2.5"),
-        consequence="Nothing depends on it. It is a loose rounding, listed because 2.46 is nearer to 2 than "
-        "to 3. The conclusion stands: transmission depends strongly on the angle of incidence.",
-    ),
 )
 
 claim(

@@ -42,17 +42,15 @@ claim(
         "Read ω̃ for ω̂.", assuming(equal(eta, one - omega / 2 * p), n_max=4), consequence=MISPRINT
     ),
 )
-scatterings, absorptions = sympy.symbols("s a", positive=True)
 claim(
     "24",
     "ω̂ lies between 0 and 1.",
     NO_HAT,
     latex=r"0 \le \hat{\omega} \le 1",
     correction=corrected(
-        "Read ω̃ for ω̂. It is s/(s + a), where s and a are the rates of scattering and absorption.",
-        greater(1, scatterings / (scatterings + absorptions), 0, or_equal=True),
+        "Read ω̃ for ω̂. The line is then the definition of the range of ω̃, which every claim assumes.",
+        greater(1, omega, 0, or_equal=True),
         consequence=MISPRINT,
-        latex=r"0 \le \tilde{\omega} \le 1",
     ),
 )
 definition(
@@ -60,7 +58,8 @@ definition(
     "The phase matrix is diagonal in multipole space.",
     "symbolic.p",
     equal(p, 2 * sum_over(l, p[l] * ket(l) * bra(l))),
-    remark="Here and in (27), (28) and (33) the sum is printed up to ∞. With 2n streams it ends at 2n−1.",
+    remark="Here and in (27), (28) and (33) the sum runs to ∞. With 2n streams, its terms past l = 2n−1 are "
+    "taken as zero.",
 )
 
 
@@ -136,9 +135,11 @@ claim(
     equal(eta[l], bra(l) * (one - omega / 2 * p) * ket(l), 1 - omega * p[l]),
     greater(eta[l], 0, or_equal=True),
 )
+# From (23) and (25) alone, since the prover takes the action of η itself on a multipole as given.
+efficiency = one - omega / 2 * (2 * sum_over(l, p[l] * ket(l) * bra(l)))
 claim(
     "35",
-    "On the monopole, η is 1 − ω̃.",
-    equal(eta * ket(0), eta[0] * ket(0), (1 - omega) * ket(0)),
-    equal(bra(0) * eta, bra(0) * eta[0], bra(0) * (1 - omega)),
+    "On the monopole, η is 1 − ω̃. This follows from (23) and (25), with p₀ = 1.",
+    equal(efficiency * ket(0), eta[0] * ket(0), (1 - omega) * ket(0)),
+    equal(bra(0) * efficiency, bra(0) * eta[0], bra(0) * (1 - omega)),
 )

@@ -35,7 +35,7 @@ from ...symbolic import (
 )
 from ...symbolic.notation import incoming, incoming_inverse
 from ...symbolic.relations import Relation
-from ...symbolic.terms import Term
+from ...symbolic.terms import Term, named
 from .. import claim, corrected
 from ..claims.special import assuming, definition
 from ..deciding.prover import EIGENVECTOR
@@ -49,12 +49,15 @@ claim(
     equal(sigma, sum_over(i, sigma[i] * stream_ket(i) * stream_bra(i))),
 )
 definition("49", "κ is ςη, with ς from μ's recurrence.", "symbolic.kappa", equal(kappa, sigma * eta))
+I = vector("I")
+slope = named(r"\frac{d}{d\tau}|I\}", vector("D"))  # Any ket, since `derivative` would put (50) in.
 claim(
     "50",
-    "Without emission, the equation of transfer times ς is (d/dτ + κ)|I} = 0.",
-    equal(sigma * (mu * derivative(light()) + eta * light()), derivative(light()) + kappa * light(), 0),
+    "Without emission, the equation of transfer is (d/dτ + κ)|I} = 0. For any |I} and any derivative, each "
+    "of the two left sides is a multiple of the other.",
+    equal(sigma * (mu * slope + eta * I), slope + kappa * I),
+    equal(mu * (slope + kappa * I), mu * slope + eta * I),
 )
-I = vector("I")
 claim(
     "wick",
     "For isotropic scattering, each stream gains the mean of all. That is Wick's equation.",

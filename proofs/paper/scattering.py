@@ -51,7 +51,11 @@ definition(
     equal(M_d, sum_over(j, stream_ket(j) * stream_bra(j))),
     equal(M_u, sum_over(k, stream_ket(k) * stream_bra(k))),
 )
-claim("100", "The projections M_d and M_u sum to 1.", equal(M_d + M_u, one))
+claim(
+    "100",
+    "The projections M_d and M_u sum to 1.",
+    equal(M_d + M_u, sum_over(i, stream_ket(i) * stream_bra(i)), one),
+)
 claim("101", "Each projection is its own square.", equal(M_d**2, M_d), equal(M_u**2, M_u))
 claim("102", "The product of the two projections is zero.", equal(M_d * M_u, 0), equal(M_u * M_d, 0))
 claim(

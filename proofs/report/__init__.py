@@ -1,6 +1,6 @@
 """Outcomes for a reader: their counts and headlines, and one HTML page that opens offline."""
 
-from .digest import headline, tally
+from .digest import DAGGER, Proofs, headline, marked, tally
 from .page import html_report
 
-__all__ = ["headline", "html_report", "tally"]
+__all__ = ["DAGGER", "Proofs", "headline", "html_report", "marked", "tally"]

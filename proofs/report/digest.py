@@ -3,15 +3,36 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from ..claims.verifying import Outcome
 from ..deciding.verdicts import Verdict
+
+DAGGER = "†"
 
 
 def tally(outcomes: Iterable[Outcome]) -> dict[Verdict, int]:
     """How many claims have each verdict that occurs, strongest first."""
     counts = Counter(outcome.verdict for outcome in outcomes)
     return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
+
+
+@dataclass(frozen=True)
+class Proofs:
+    """How many claims are proved by machine alone, and how many given cited theorems."""
+
+    machine_checked: int
+    given_theorems: int
+
+    @classmethod
+    def among(cls, outcomes: Iterable[Outcome]) -> "Proofs":
+        citing = [bool(outcome.theorems) for outcome in outcomes if outcome.verdict is Verdict.PROVED]
+        return cls(citing.count(False), citing.count(True))
+
+
+def marked(outcome: Outcome) -> str:
+    """The verdict, with a dagger if it rests on a cited theorem."""
+    return f"{outcome.verdict} {DAGGER}" if outcome.theorems else outcome.verdict
 
 
 def headline(outcome: Outcome) -> str:

@@ -1,6 +1,6 @@
 """The page: what did not pass, then the errata, then every claim in order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.metadata import version
 from importlib.resources import files
@@ -8,9 +8,10 @@ from itertools import groupby
 from string import Template
 from urllib.parse import quote
 
+from ..claims.declaring import Claim
 from ..claims.verifying import Outcome
-from ..deciding.verdicts import Verdict
-from .digest import tally
+from ..deciding.verdicts import GIVEN_THEOREMS, Verdict
+from .digest import DAGGER, Proofs, marked, tally
 from .mathml import typeset
 
 
@@ -19,6 +20,7 @@ def html_report(outcomes: Sequence[Outcome], title: str) -> str:
     sections = [
         ("Not confirmed", [_card(o, full=True) for o in outcomes if not o.verdict.passes]),
         ("Errata", [_card(o, full=True) for o in outcomes if o.verdict is Verdict.ERRATUM]),
+        ("Cited theorems", _theorems(outcomes)),
     ]
     for name, members in groupby(outcomes, key=lambda outcome: outcome.claim.section):
         sections.append((name or "Claims", [_card(outcome, full=False) for outcome in members]))
@@ -28,10 +30,7 @@ def html_report(outcomes: Sequence[Outcome], title: str) -> str:
         title=escape(title),
         style=(folder / "page.css").read_text("utf-8"),
         version=version("twonstream"),
-        counts="\n".join(
-            f"<tr><td>{count}</td><td>{_badge(verdict)}</td><td>{verdict.meaning}</td></tr>"
-            for verdict, count in tally(outcomes).items()
-        ),
+        counts="\n".join(_counts(outcomes)),
         contents="\n".join(f'<li><a href="#part-{i}">{escape(name)}</a></li>' for i, (name, _) in filled),
         sections="\n".join(
             f'<section id="part-{i}"><h2>{escape(name)}</h2>\n{"".join(cards)}</section>'
@@ -40,11 +39,36 @@ def html_report(outcomes: Sequence[Outcome], title: str) -> str:
     )
 
 
+def _counts(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """The two kinds of proof are counted apart."""
+    proofs = Proofs.among(outcomes)
+    rows = [
+        (proofs.machine_checked, _badge(Verdict.PROVED), Verdict.PROVED.meaning),
+        (proofs.given_theorems, _badge(Verdict.PROVED, f"{Verdict.PROVED} {DAGGER}"), GIVEN_THEOREMS),
+        *((count, _badge(v), v.meaning) for v, count in tally(outcomes).items() if v is not Verdict.PROVED),
+    ]
+    return ("<tr><td>{}</td><td>{}</td><td>{}</td></tr>".format(*row) for row in rows if row[0])
+
+
+def _theorems(outcomes: Sequence[Outcome]) -> list[str]:
+    """Each cited theorem, with the claims that rest on it."""
+    paragraphs = []
+    for name in sorted({name for outcome in outcomes for name in outcome.theorems}):
+        claims = (outcome.claim for outcome in outcomes if name in outcome.theorems)
+        links = ", ".join(f'<a href="#claim-{_key(claim)}">{escape(claim.title)}</a>' for claim in claims)
+        paragraphs.append(f"<p><b>{escape(name)}.</b> {links}</p>")
+    return paragraphs
+
+
+def _key(claim: Claim) -> str:
+    return quote(claim.id, safe="", errors="replace")
+
+
 def _card(outcome: Outcome, *, full: bool) -> str:
     """A claim. One that is wrong appears twice: in full at the top, and in its place with a link up."""
     claim = outcome.claim
     wrong = outcome.verdict is Verdict.ERRATUM or not outcome.verdict.passes
-    key = quote(claim.id, safe="", errors="replace")
+    key = _key(claim)
     label = f"<code>{escape(claim.label)}</code>" if claim.label != claim.id else ""
     body = _statement(outcome)
     if full:
@@ -52,10 +76,11 @@ def _card(outcome: Outcome, *, full: bool) -> str:
     elif wrong:
         body += f'<p><a href="#finding-{key}">See the finding</a></p>'
     else:
+        body += _note("Rests on", "; ".join(outcome.theorems))
         body += _note("Remark", claim.remark) + _evidence(outcome, "Evidence")
     return (
         f'<article id="{"finding" if full else "claim"}-{key}" class="{outcome.verdict}">'
-        f"<header><h3>{escape(claim.title)}</h3>{_badge(outcome.verdict)}{label}</header>"
+        f"<header><h3>{escape(claim.title)}</h3>{_badge(outcome.verdict, marked(outcome))}{label}</header>"
         f"<div>{body}</div></article>\n"
     )
 
@@ -63,7 +88,8 @@ def _card(outcome: Outcome, *, full: bool) -> str:
 def _verdict_in_full(outcome: Outcome) -> str:
     parts = [_note("Counterexample", outcome.counterexample)]
     if fix := outcome.correction:
-        parts.append(f'<div class="fix"><p><b>Corrected</b> {_badge(fix.verdict)}</p>{_statement(fix)}</div>')
+        badge = _badge(fix.verdict, marked(fix))
+        parts.append(f'<div class="fix"><p><b>Corrected</b> {badge}</p>{_statement(fix)}</div>')
         parts.append(_note("Consequences", outcome.consequence))
     parts.append(_evidence(outcome, "Evidence", opened=not outcome.verdict.passes))
     if fix:
@@ -86,5 +112,5 @@ def _evidence(outcome: Outcome, heading: str, *, opened: bool = False) -> str:
     return f"<details{' open' * opened}><summary>{heading}</summary><ol>{steps}</ol></details>"
 
 
-def _badge(verdict: Verdict) -> str:
-    return f'<span class="badge {verdict}">{verdict}</span>'
+def _badge(verdict: Verdict, text: str = "") -> str:
+    return f'<span class="badge {verdict}">{text or verdict}</span>'

@@ -11,15 +11,17 @@ TRUE = 'claim("third", "A third is 0.33.", printed("0.33", 1 / 3, "1/3"))\n'
 FALSE = 'claim("half", "A half is 0.6.", printed("0.6", 1 / 2, "1/2"))\n'
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def outcomes():
-    return verify_all(paper_claims())
+    """Of the claims that the summary names. The whole paper is run once, in tests/proofs/paper."""
+    return verify_all([claim for claim in paper_claims() if claim.id in module.CENTRAL or claim.correction])
 
 
 @pytest.fixture
 def paper(cli, outcomes, monkeypatch):
     """`twonstream verify ARGS...` at 80 columns, on verdicts that are computed once for all tests."""
     known = {outcome.claim.id: outcome for outcome in outcomes}
+    monkeypatch.setattr(module, "paper_claims", lambda: [outcome.claim for outcome in outcomes])
     monkeypatch.setattr(module, "verify_all", lambda claims, _: [known[claim.id] for claim in claims])
     monkeypatch.setenv("COLUMNS", "80")
     return lambda *args: cli("verify", *args)
@@ -42,7 +44,7 @@ def test_the_summary_has_the_central_results_the_counts_and_one_line_for_each_er
     errata = [outcome.claim.title for outcome in outcomes if outcome.verdict is Verdict.ERRATUM]
     assert run.status == 0
     assert max(map(cell_len, lines)) <= 80
-    assert len(lines) == 3 + len(module.CENTRAL) + len(errata)
+    assert len(lines) == 4 + len(module.CENTRAL) + len(errata)
     assert all(line.startswith(f"  {title} ") for line, title in zip(lines[::-1], errata[::-1], strict=False))
     total, *counts = map(int, re.findall(r"\d+", lines[1 + len(module.CENTRAL)]))
     assert total == sum(counts) == len(outcomes)
@@ -52,7 +54,7 @@ def test_the_list_and_the_json_hold_every_claim_in_order(paper, outcomes):
     listed = re.findall(rf"^  (\S.*?) +({'|'.join(Verdict)}) ", paper("--list").out, re.MULTILINE)
     assert listed == [(outcome.claim.title, outcome.verdict) for outcome in outcomes]
     data = paper("--json").json
-    assert [claim["id"] for claim in data["claims"]] == [claim.id for claim in paper_claims()]
+    assert [claim["id"] for claim in data["claims"]] == [outcome.claim.id for outcome in outcomes]
     assert all({"id", "label", "verdict", "statement", "evidence"} <= set(claim) for claim in data["claims"])
     assert sum(data["counts"].values()) == len(outcomes)
 
@@ -61,7 +63,50 @@ def test_the_report_of_the_paper_has_every_claim_after_the_errata(paper, outcome
     assert paper("--report", tmp_path / "paper.html").status == 0
     cards = re.findall(r'<article id="([^"]+)"', (tmp_path / "paper.html").read_text("utf-8"))
     errata = [f"finding-{outcome.claim.id}" for outcome in outcomes if outcome.verdict is Verdict.ERRATUM]
-    assert cards == errata + [f"claim-{claim.id}" for claim in paper_claims()]
+    assert cards == errata + [f"claim-{outcome.claim.id}" for outcome in outcomes]
+
+
+CITING = """
+from twonstream.symbolic import *
+claim("alone", "Text.", equal(bra(0) * mu, bra(1)))
+claim("citing", "Text.", equal(bra(2) * mode(d), -0.25), conservative=True, n_min=2)
+"""
+
+
+def test_a_proof_that_rests_on_a_cited_theorem_is_counted_and_worded_apart(mine, tmp_path):
+    data = mine(CITING, "--json").json
+    assert [claim["theorems"] for claim in data["claims"]] == [[], ["Spectrum of a Jacobi matrix"]]
+    assert data["counts"] == {"proved": 2}
+    assert data["proofs"] == {"machine_checked": 1, "given_theorems": 1}
+    listing = mine(CITING, "--report", tmp_path / "mine.html").out
+    assert re.findall(r"proved †?", listing)[:2] == ["proved ", "proved †"]
+    assert "1 by machine alone, 1 given cited theorems" in listing
+    page = (tmp_path / "mine.html").read_text("utf-8")
+    assert re.findall(r"<td>(\d)</td><td><span[^>]*>([^<]*)", page) == [("1", "proved"), ("1", "proved †")]
+    assert "by a machine-checked argument" in mine(CITING, "alone").out
+    assert "by a machine-checked argument" not in " ".join(mine(CITING, "citing").out.split())
+
+
+@pytest.mark.parametrize("words", [["Fig. 3"], ["Fig.", "3"], ["figure 3"], ["FIG3"]])
+def test_a_figure_is_named_as_the_paper_cites_it(paper, words):
+    assert paper(*words).out.startswith("Fig. 3 · muv2")
+
+
+@pytest.mark.parametrize("words", [["Eq. (52)"], ["eq", "52"], ["equation 52"]])
+def test_an_equation_is_named_as_the_paper_cites_it(paper, words):
+    assert paper(*words).out.startswith("(52) · dd6")
+
+
+def test_a_file_of_claims_needs_no_flag(cli, mine, tmp_path):
+    assert mine(TRUE + FALSE).out == cli("verify", tmp_path / "mine.py").out
+    assert cli("verify", tmp_path / "mine.py", "third").status == 0
+
+
+def test_a_report_under_the_name_of_another_format_is_refused(mine, tmp_path):
+    run = mine(TRUE, "--report", tmp_path / "x.pdf")
+    assert run.status == 2
+    assert "x.html" in run.err
+    assert not (tmp_path / "x.pdf").exists()
 
 
 def test_a_number_and_its_label_show_the_same_claim(cli):
@@ -130,7 +175,14 @@ def test_users_text_is_neither_markup_nor_terminal_codes(mine, ids):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [(["999"], "999"), (["--claims", "no.py"], "no.py"), (["--report", "no/page.html"], "no folder no")],
+    [
+        (["999"], "999"),
+        (["Fig.", "99"], "Fig. 99"),
+        (["no.py"], "no.py"),
+        (["a.py", "b.py"], "one file"),
+        (["--claims", "no.py"], "no.py"),
+        (["--report", "no/page.html"], "no folder no"),
+    ],
 )
 def test_bad_input_gets_one_line_that_names_the_cause(cli, arguments, cause):
     run = cli("verify", *arguments)

@@ -9,7 +9,7 @@ from ....symbolic import notation as paper
 from ....symbolic.evaluation import cosine_element
 from ....symbolic.notation import M_d, P, bra, eta, kappa, ket, mode, mu, p, sigma, stream_bra, stream_ket
 from ....symbolic.relations import equal
-from ....symbolic.scalars import d, i, j, l, omega, tau, tau_c
+from ....symbolic.scalars import d, i, j, k, l, omega, tau, tau_c
 from ....symbolic.terms import Term, one
 from .cases import Case
 
@@ -36,10 +36,12 @@ class Law(Enum):
     BASES = Basis.DEFINITION, "V holds the bases (56), (60), (79)"
 
     EIGENBASIS = Basis.CLAIM, "the eigenvectors of μ (7)", "7"
+    ORTHOGONAL = Basis.CLAIM, "different streams are orthogonal (orthogonal)", "orthogonal", 7.5
     STREAM_BASIS = Basis.CLAIM, "the stream basis is orthonormal and complete (8)", "8"
     FLUX = Basis.CLAIM, "the flux is constant (45)", "45"
     DECAY = Basis.CLAIM, "κ|v_i) = κ_i|v_i) (86)", "86"
     NORM = Basis.CLAIM, "⟨2|λ_i) = −1/4 (87)", "87"
+    COMPLEMENT = Basis.CLAIM, "M_d + M_u = 1 (100)", "100"
     IDEMPOTENT = Basis.CLAIM, "M² = M (101)", "101"
     INVERSE = Basis.CLAIM, "𝓘 has an inverse (invertible)", "invertible", 108.5
     COSINE_PARTS = Basis.CLAIM, "μ commutes with M (115)", "115"
@@ -50,6 +52,7 @@ class Law(Enum):
     ORTHOGONALITY = Basis.TEXTBOOK, "orthogonality of the Legendre polynomials"
     PARITY = Basis.TEXTBOOK, "P_l(1) = 1 and P_l(−μ) = (−1)^l P_l(μ)"
     GAUSS = Basis.TEXTBOOK, "the Gauss rule is symmetric, has positive weights, and is exact to degree 4n−1"
+    DISTINCT = Basis.TEXTBOOK, "the roots of P_2n are real, distinct and not zero"
     CONSTANT = Basis.TEXTBOOK, "a function whose derivative vanishes is constant"
 
     def __init__(self, basis: Basis, text: str, claim: str = "", place: float = 0) -> None:
@@ -132,7 +135,7 @@ def _is_down(case: Case, i: Any) -> int:
 
 # In order of precedence: operators meet each other before they act on a ket or a bra.
 RULES = [
-    Rule("up", Law.STREAM_BASIS, lambda _: one - M_d),
+    Rule("up", Law.COMPLEMENT, lambda _: one - M_d),
     Rule("mu sigma", Law.SECANT, lambda _: one),
     Rule("sigma mu", Law.SECANT, lambda _: one),
     Rule("down down", Law.IDEMPOTENT, lambda _: M_d),
@@ -146,6 +149,7 @@ RULES = [
     Rule("bra stream_ket", Law.STREAMS, lambda _, l, i: P(l, mu[i]) / 2),
     Rule("stream_bra ket", Law.STREAMS, lambda _, i, l: paper.w(i) * (2 * l + 1) * P(l, mu[i])),
     Rule("stream_bra stream_ket", Law.STREAM_BASIS, lambda _, i, j: paper.delta(i, j)),
+    Rule("stream_bra stream_ket", Law.ORTHOGONAL, lambda case, i, j: None if case.zero(i - j) else 0),
     Rule("bra mode", Law.MODE, lambda case, l, _: None if case.nonnegative(l - 2) else 0),
     Rule("bra mode", Law.NORM, lambda case, l, _: -0.25 if case.zero(l - 2) else None),
     Rule("mu stream_ket", Law.EIGENBASIS, lambda _, i: mu[i] * stream_ket(i)),
@@ -174,5 +178,6 @@ SPECTRA = [
     Rule("phase", Law.PHASE, lambda _: paper.sum_over(l, 2 * p[l] * ket(l) * bra(l))),
     Rule("reflection", Law.REFLECTION, lambda _: paper.sum_over(l, (-1) ** l * ket(l) * bra(l))),
     Rule("down", Law.PROJECTORS, lambda _: paper.sum_over(j, stream_ket(j) * stream_bra(j))),
+    Rule("up", Law.PROJECTORS, lambda _: paper.sum_over(k, stream_ket(k) * stream_bra(k))),
     Rule("sigma", Law.STREAM_BASIS, lambda _: paper.sum_over(i, sigma * stream_ket(i) * stream_bra(i))),
 ]

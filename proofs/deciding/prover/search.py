@@ -16,6 +16,7 @@ from ....symbolic.scalars import RANGES, tau
 from ....symbolic.terms import Atom, Kind, Scalar, Term
 from .cases import Case, Fork, NoProofError
 from .coefficients import Setting, lowered
+from .distinct import is_nonzero
 from .laws import EIGENVECTOR, Law
 from .products import is_opaque
 from .reduction import Reducer, numerator
@@ -98,7 +99,7 @@ class Prover:
         while pending:
             reducer = Reducer(pending.pop(), setting)
             try:
-                rest = _eliminated(reducer.reduced(probe(goal)), [*map(reducer.reduced, premises)])
+                rest = _eliminated(reducer.reduced(probe(goal)), [*map(reducer.reduced, premises)], reducer)
                 if not (_vanishes(rest, reducer) if sign == "=" else _has_sign(rest, sign, reducer)):
                     raise NoProofError("the two sides reduce to different forms")
                 closed += 1
@@ -135,7 +136,7 @@ def _probes(goal: Term) -> Iterator[tuple[str, Callable[[Term], Term], list[Expr
         yield f"in every {name} component", lambda term, a=left, b=right: a * term * b, facts  # type: ignore[misc]
 
 
-def _eliminated(goal: Expr, premises: list[Expr]) -> Expr:
+def _eliminated(goal: Expr, premises: list[Expr], reducer: Reducer) -> Expr:
     """The goal, after each premise (an expression that is zero) has been solved for one word."""
     while premises:
         premise, *premises = premises
@@ -143,7 +144,8 @@ def _eliminated(goal: Expr, premises: list[Expr]) -> Expr:
         for word in sorted(filter(is_opaque, premise.atoms(AppliedUndef)), key=sympy.default_sort_key):
             slope = premise.coeff(word)
             rest = premise.xreplace({word: sympy.S.Zero})
-            if slope.is_Rational and slope != 0 and sympy.expand(premise - slope * word - rest) == 0:
+            is_linear = sympy.expand(premise - slope * word - rest) == 0
+            if is_linear and is_nonzero(slope, reducer.case, reducer.setting):
                 goal, *premises = (expr.xreplace({word: -rest / slope}) for expr in [goal, *premises])
                 break
     return goal

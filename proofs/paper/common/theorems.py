@@ -5,7 +5,7 @@ That the theorem joins the two is the one step taken on trust, so only the paper
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import Enum
 from math import inf
 
 from ....symbolic import (
@@ -43,33 +43,51 @@ from .quantities import bonnet
 LINEAR_IN_ALBEDO = equal(kappa, sigma - omega / 2 * sigma * p)
 
 
-class Theorem(StrEnum):
-    SQUARE = "A left inverse of a square matrix is a right inverse too."
-    DEGREE = "A matrix that is diagonal in some basis has no eigenvalues but the diagonal entries."
+class Theorem(Enum):
+    """Its name, and what it says."""
+
     JACOBI = (
-        "Jacobi matrices: let A be tridiagonal of even order, with a zero diagonal and positive entries "
-        "beside it, and let B be positive and diagonal. Then the eigenvalues of B·x = κ·A·x are real, "
-        "non-zero and distinct, and no eigenvector has a first component of zero."
+        "Spectrum of a Jacobi matrix",
+        "Let A be tridiagonal of even order, with a zero diagonal and positive entries beside it, and let B "
+        "be positive and diagonal. Then the eigenvalues of B·x = κ·A·x are real, non-zero and distinct, and "
+        "no eigenvector has a first component of zero.",
     )
-    MIRROR = "If r·K·r = −K with r² = 1, and K has distinct eigenvalues, then r pairs the eigenvectors of ±κ."
+    MIRROR = (
+        "Pairing of simple eigenvalues",
+        "If r·K·r = −K with r² = 1, and K has distinct eigenvalues, then r pairs the eigenvectors of ±κ.",
+    )
     FUNDAMENTAL = (
-        "Linear differential equations: 2n independent solutions span all, and eigenvectors of distinct "
-        "non-zero eigenvalues are independent of each other and of a Jordan chain at zero."
+        "Fundamental system of a linear differential equation",
+        "Any 2n independent solutions span all, and eigenvectors of distinct non-zero eigenvalues are "
+        "independent of each other and of a Jordan chain at zero.",
     )
     ENERGY = (
-        "The energy method: if a solution's Σ w·μ·I² never grows with τ, and no light enters, then it is "
-        "zero at both faces, and so the solution is zero."
+        "Energy method",
+        "If a solution's Σ w·μ·I² never grows with τ, and no light enters, then it is zero at both faces, "
+        "and so the solution is zero.",
     )
-    CONTINUITY = "The exponential and the inverse of a matrix are continuous functions of its entries."
+    CONTINUITY = (
+        "Continuity of matrix functions",
+        "The exponential and the inverse of a matrix are continuous functions of its entries.",
+    )
     PERTURBATION = (
-        "Perturbation theory: eigenvalues are continuous in the matrix, and so is the eigenvector of an "
-        "eigenvalue that has only one."
+        "Perturbation of eigenvalues",
+        "Eigenvalues are continuous in the matrix, and so is the eigenvector of an eigenvalue that has only "
+        "one.",
     )
-    TAYLOR = "Taylor's theorem: a smooth function that vanishes at 0 with its derivative is of second order."
+    TAYLOR = (
+        "Taylor's theorem",
+        "A smooth function that vanishes at 0 with its derivative is of second order.",
+    )
     POLYA = (
-        "Pólya and Steklov: quadratures with positive weights, exact to ever higher degree, converge for "
-        "every continuous function."
+        "Pólya–Steklov theorem",
+        "Quadratures with positive weights, exact to ever higher degree, converge for every continuous "
+        "function.",
     )
+
+    def __init__(self, title: str, text: str) -> None:
+        self.title = title
+        self.text = text
 
 
 @dataclass(frozen=True)
@@ -97,14 +115,20 @@ class ByTheorem(Check):
         steps = (
             *premises.steps,
             *(f"Hypothesis: the claim {id}, which this run must prove too." for id in self.leans_on),
-            f"Theorem. {self.theorem} {self.so}".strip(),
+            f"Cited, not machine-checked. {self.theorem.title}: {self.theorem.text} {self.so}".strip(),
             *trials.steps,
         )
         whole = weakest([premises, trials])
         verdict = (
             Verdict.PROVED if premises.verdict is Verdict.PROVED and trials.verdict.passes else whole.verdict
         )
-        return replace(whole, verdict=verdict, steps=steps, leans_on=whole.leans_on | set(self.leans_on))
+        return replace(
+            whole,
+            verdict=verdict,
+            steps=steps,
+            leans_on=whole.leans_on | set(self.leans_on),
+            theorems=whole.theorems | {self.theorem.title},
+        )
 
     def mutants(self) -> Iterator[Check]:
         for check in bound(self.hypotheses, self.scope) + bound(self.conclusions, self.scope, Tried):

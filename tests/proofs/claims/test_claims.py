@@ -142,7 +142,7 @@ def raises():
         ([equal(1 / eta[0], 1 / eta[0] * bra(0) * ket(0))], {"conservative": True}, "no answer"),
         ([equal(mode(d), mode(d))], {}, "need"),
         ([equal(sympy.atan(tau_c) + sympy.atan(1 / tau_c), sympy.pi / 2)], {}, "no answer"),
-        ([ByTheorem(Theorem.SQUARE, [equal(mu, mu)], [equal(mu, mu)])], {}, "only the paper's claims"),
+        ([ByTheorem(Theorem.POLYA, [equal(mu, mu)], [equal(mu, mu)])], {}, "only the paper's claims"),
     ],
 )
 def test_what_cannot_be_decided_is_no_pass(parts, keywords, reason):
@@ -157,7 +157,10 @@ def test_a_false_lemma_gives_no_proof():
 
 
 def test_a_proof_falls_with_the_claim_that_it_leans_on(monkeypatch):
-    monkeypatch.setattr(verifying, "_is_proved", lambda id: id != "45")
+    def in_the_paper(id):
+        return verifying.Outcome(claim(id, "Text."), Verdict.EXACT if id == "45" else Verdict.PROVED, ())
+
+    monkeypatch.setattr(verifying, "_in_the_paper", in_the_paper)
     assert verify(*select(paper_claims(), ["119"])).verdict is Verdict.UNDECIDED
 
 

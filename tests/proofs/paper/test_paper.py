@@ -1,13 +1,17 @@
 """The paper's claims: coverage, verdicts, and that each of them can fail."""
 
 import csv
+import re
 from collections import Counter
 from graphlib import TopologicalSorter
+from pathlib import Path
 
 import pytest
 
 from twonstream.proofs import Verdict, paper_claims, select, verify, verify_all
 from twonstream.proofs.deciding.prover import Law
+from twonstream.proofs.paper.common.theorems import Theorem
+from twonstream.proofs.report import Proofs
 
 CLAIMS = paper_claims()
 WRONG_EQUATIONS = ["23", "24", "33", "36", "51", "52", "91", "112", "155"]
@@ -53,6 +57,36 @@ def test_the_counterexamples_to_51_and_52_are_the_misplaced_efficiency(outcomes)
 @pytest.mark.parametrize("id", ["64", "67", "73", "75", "78", "invertible", "divergence", "mode-limit"])
 def test_what_the_paper_only_assumes_is_proved(outcomes, id):
     assert outcomes[id].verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize("id", ["2", "8", "14", "22", "100", "166"])
+def test_the_bases_and_what_follows_from_them_cite_no_theorem(outcomes, id):
+    assert (outcomes[id].verdict, outcomes[id].theorems) == (Verdict.PROVED, ())
+
+
+def test_a_claim_inherits_the_theorems_of_the_claims_that_it_uses(outcomes):
+    assert outcomes["157"].theorems == (Theorem.POLYA.title,)
+    assert outcomes["89"].theorems == outcomes["87"].theorems == (Theorem.JACOBI.title,)
+    assert set(outcomes["77"].theorems) == {Theorem.MIRROR.title, *outcomes["75"].theorems}
+    assert outcomes["91"].theorems == outcomes["91"].correction.theorems != ()
+
+
+@pytest.mark.parametrize(
+    ("id", "restated"),
+    [("8", Law.STREAM_BASIS), ("50", Law.TRANSFER), ("100", Law.COMPLEMENT), ("101", Law.IDEMPOTENT)],
+)
+def test_a_line_is_derived_without_the_rule_that_restates_it(outcomes, id, restated):
+    assert restated.text not in " ".join(outcomes[id].evidence)
+
+
+def test_the_page_on_proofs_has_the_counts_and_the_theorems_of_this_run(outcomes):
+    page = (Path(__file__).parents[3] / "docs" / "methods" / "proofs.md").read_text("utf-8")
+    proofs = Proofs.among(outcomes.values())
+    assert f"| `proved` | {proofs.machine_checked} |" in page
+    assert f"| `proved †` | {proofs.given_theorems} |" in page
+    for theorem in Theorem:
+        count = sum(theorem.title in o.theorems for o in outcomes.values() if o.verdict is Verdict.PROVED)
+        assert re.search(rf"^\| {theorem.title} \|.* {count} \|$", page, re.MULTILINE)
 
 
 def test_a_claim_for_four_streams_is_exact_and_not_proved(outcomes):
