@@ -27,6 +27,11 @@ def ball(number: Radiance) -> Ball:
     return arb(number.numerator) / number.denominator
 
 
+def cosine(degrees: Fraction) -> Ball:
+    """It is exact where it is 0, ±½ or ±1."""
+    return arb.cos_pi_fmpq(flint.fmpq(degrees.numerator, 180 * degrees.denominator))
+
+
 def decay(x: Fraction) -> Ball:
     """e⁻ˣ to the full relative precision, for which the whole part of x needs bits of its own."""
     with working_precision(ctx.prec + int(x).bit_length()):

@@ -10,6 +10,7 @@ from ...problem.light import Source
 from ...problem.posing import BLACK, Point, Problem
 from ..protocol import Progress
 from .arithmetic import Ball, Matrix, arb, arb_mat
+from .azimuth import Azimuth
 from .directions import Directions, Rule
 from .field import BallField, Faces
 from .layers import Doubler, Uniform, empty, lambertian
@@ -45,9 +46,10 @@ class _Meter:
 class Column:
     """The layers, the surface and the light. Every method must run at the precision at which it was made."""
 
-    def __init__(self, problem: Problem, rule: Rule, progress: Progress | None) -> None:
+    def __init__(self, problem: Problem, rule: Rule, progress: Progress | None, order: int = 0) -> None:
         self.problem = problem
-        self.directions = Directions(rule, problem.light.sources, problem.emits)
+        self.directions = Directions(rule, problem.light.sources, problem.emits, order)
+        self._azimuth = Azimuth(problem, lambda part, m: Column(part, rule, None, m), progress)
         self._meter = _Meter(progress)
         self._doubler = Doubler(self.directions, self._meter)
         self._fields: dict[Point, BallField] = {}
@@ -105,7 +107,7 @@ class Column:
             layer = self.problem.layers[point.layer]
             medium = self._doubler.medium(layer.omega, layer.phase)
             depth = self._tops[point.layer] + point.above
-            self._fields[point] = BallField(self.problem, point, medium, self._lit, depth)
+            self._fields[point] = BallField(self.problem, point, medium, self._lit, depth, self._azimuth)
         return self._fields[point]
 
     def energies(self, sources: Sequence[Source]) -> Energies:

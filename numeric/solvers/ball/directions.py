@@ -14,6 +14,7 @@ from flint import ctx
 
 from ...problem.light import Source
 from .arithmetic import Ball, Matrix, arb, ball, column, row
+from .associated import associated
 
 
 class Grading(NamedTuple):
@@ -41,10 +42,10 @@ class Rule(NamedTuple):
 
 
 class Directions:
-    """The directions of a problem, at the working precision."""
+    """The directions of a problem, at the working precision, for the Fourier mode m = `order`."""
 
-    def __init__(self, rule: Rule, sources: Iterable[Source], emits: bool) -> None:
-        self.rule, self.n, self.emits = rule, rule.n, emits
+    def __init__(self, rule: Rule, sources: Iterable[Source], emits: bool, order: int = 0) -> None:
+        self.rule, self.n, self.emits, self.order = rule, rule.n, emits, order
         self.mu, self.weights = _nodes(rule, ctx.prec)
         self.beams = sorted({source.mu0 for source in sources if source.kind == "beam"})
         self.cosines = [*self.mu, *map(ball, self.beams)]
@@ -61,9 +62,15 @@ class Directions:
         return [*entries, *[0] * (self.size - len(entries))]
 
     def legendre(self, terms: int) -> list[list[Ball]]:
-        """P_l(|μ|) for l < terms, with a row for each stream and beam."""
-        streams = _legendre_table(self.rule, terms, ctx.prec)
-        return streams + [legendre(mu, terms) for mu in self.cosines[self.n :]]
+        """P_l(|μ|), or the mode's Λ_l^m, for l < terms, with a row for each stream and beam."""
+        streams = _legendre_table(self.rule, self.order, terms, ctx.prec)
+        return streams + [self.legendre_at(mu, terms) for mu in self.beams]
+
+    def legendre_at(self, mu: Fraction, terms: int) -> list[Ball]:
+        """The same for any one direction."""
+        return (
+            associated(lambda: [ball(mu)], self.order, terms)[0] if self.order else legendre(ball(mu), terms)
+        )
 
     def intensity(self, sources: Iterable[Source]) -> Ball:
         """The intensity of the diffuse and isotropic light among the sources."""
@@ -109,5 +116,7 @@ def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
 
 
 @lru_cache(maxsize=16)
-def _legendre_table(rule: Rule, terms: int, bits: int) -> list[list[Ball]]:
+def _legendre_table(rule: Rule, order: int, terms: int, bits: int) -> list[list[Ball]]:
+    if order:
+        return associated(lambda: _nodes(rule, ctx.prec)[0], order, terms)
     return [legendre(mu, terms) for mu in _nodes(rule, bits)[0]]

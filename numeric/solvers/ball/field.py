@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...problem.posing import Point, Problem
 from .arithmetic import Ball, Matrix, arb, arb_mat, ball, decay, row
+from .azimuth import Azimuth
 from .layers import surface_intensity
 from .medium import Medium
 from .slab import BOTTOM, TOP, Lit
@@ -21,9 +22,11 @@ class Faces(NamedTuple):
 class BallField:
     """The column is cut, again and again, until a cut falls on the level."""
 
-    def __init__(self, problem: Problem, point: Point, medium: Medium, faces: Faces, depth: Fraction) -> None:
+    def __init__(
+        self, problem: Problem, point: Point, medium: Medium, faces: Faces, depth: Fraction, azimuth: Azimuth
+    ) -> None:
         self._problem, self._point, self._medium, self._faces = problem, point, medium, faces
-        self._directions, self._depth = medium.directions, depth
+        self._directions, self._depth, self._azimuth = medium.directions, depth, azimuth
         self._above, self._below = _parts(faces.entering, depth)
         self._down = self._below[-1].down if self._below else faces.leaving[BOTTOM]
         self._up = self._above[-1].up if self._above else faces.leaving[TOP]
@@ -98,6 +101,10 @@ class BallField:
         for part in parts:
             total = total * decay(part.interior.tau / abs(mu)) + part.signal(abs(mu), side)[0, 0]
         return total
+
+    def radiance(self, mu: Fraction, phi: Fraction, mode: int | None) -> Ball:
+        """The intensity toward an azimuth, or its term of one mode m ≥ 1."""
+        return (0 if mode else self.intensity(mu)) + self._azimuth.terms(self._point, mu, phi, mode)
 
     @property
     def _source_function(self) -> Ball:

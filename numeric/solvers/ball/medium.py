@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ...problem.phase import Phase
 from .arithmetic import Ball, Matrix, arb, arb_mat, ball, column, exponent, identity, solve
-from .directions import Directions, legendre
+from .directions import Directions
 
 Rows = list[list[Ball]]
 Probe = (
@@ -50,7 +50,8 @@ class Medium:
     def source(self, mu: Fraction) -> tuple[list[Ball], list[Ball]]:
         """The source function of a ray, per unit of each component that travels with it, and against it."""
         directions = self.directions
-        (along,), (against,) = self._scattered([legendre(ball(mu), len(self._beta))], [1 / (2 * arb.pi())])
+        table = [directions.legendre_at(mu, len(self._beta))]
+        (along,), (against,) = self._scattered(table, [1 / (2 * arb.pi())])
         thermal = [self.coalbedo, 0] if directions.emits else []
         return along + thermal, against + thermal
 
@@ -86,14 +87,16 @@ class Medium:
             [scale * beta * p for beta, p in zip(self._beta, values, strict=True)]
             for values, scale in zip(table, scales, strict=True)
         ]
-        against = [[-x if l % 2 else x for l, x in enumerate(values)] for values in along]
+        against = [
+            [-x if l % 2 else x for l, x in enumerate(values, self.directions.order)] for values in along
+        ]
         return (arb_mat(along) * self._basis).tolist(), (arb_mat(against) * self._basis).tolist()
 
     def _coefficients(self, omega: Ball) -> tuple[Rows, Rows]:
         directions = self.directions
         n, size = directions.n, directions.size
         along, b = self._scattered(directions.legendre(len(self._beta))[:n], list(directions.weights))
-        if directions.rule.grading:
+        if directions.rule.grading and not directions.order:
             self._conserve(along, b, omega)
         a = [[-x for x in values] for values in along]
         if directions.emits:

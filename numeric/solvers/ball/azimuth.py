@@ -1,0 +1,78 @@
+"""The part of the intensity that varies with azimuth: Σ I_m·cos m(φ − φ₀) for m ≥ 1.
+
+Mode m is a column like any other, with Λ_l^m for P_l. Only slanted beams feed it: emission, diffuse light and
+a Lambertian surface are the same toward every azimuth.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ...problem.cloud import Cloud
+from ...problem.light import Light
+from ...problem.posing import BLACK, Point, Problem
+from ..protocol import Progress
+from .arithmetic import Ball, arb, cosine
+
+_KEPT_ENTRIES = 200_000  # of the matrices of one doubling, over all the modes whose columns are kept
+_KEPT_RAYS = 20_000
+
+
+class Azimuth:
+    """The modes m ≥ 1 of a problem, at the working precision. `column(problem, m)` solves one."""
+
+    def __init__(
+        self, problem: Problem, column: Callable[[Problem, int], Any], progress: Progress | None
+    ) -> None:
+        self._problem, self._make, self._progress = problem, column, progress
+        self._columns: dict[tuple[Fraction, int], Any] = {}
+        self._rays: dict[tuple[Point, Fraction], dict[tuple[Fraction, int], Ball]] = {}
+
+    def terms(self, point: Point, mu: Fraction, phi: Fraction, mode: int | None) -> Ball:
+        """The term of one mode, or the sum of them all."""
+        if abs(mu) == 1:
+            return arb()
+        orders = [m for m in range(1, self._count) if mode in (None, m)]
+        wanted = [(phi0, m) for phi0 in self._by_azimuth for m in orders]
+        known = self._amplitudes(point, mu, wanted)
+        return sum((known[phi0, m] * cosine(m * (phi - phi0)) for phi0, m in wanted), arb())
+
+    @cached_property
+    def _count(self) -> int:
+        """How many modes there are. Past the last moment of the layers, each is exactly zero."""
+        phases = {layer.phase for layer in self._problem.layers if layer.tau and layer.omega}
+        moments = (phase.moments(2 * self._problem.pairs) for phase in phases)
+        return 1 + max((l for values in moments for l, p in enumerate(values) if p), default=0)
+
+    @cached_property
+    def _by_azimuth(self) -> dict[Fraction, Problem]:
+        """The cold column under the slanted beams that travel toward each azimuth."""
+        problem = self._problem
+        clouds = tuple(Cloud(cloud.tau, omega=cloud.omega, phase=cloud.phase) for cloud in problem.clouds)
+        beams = [s for s in problem.light.sources if s.kind == "beam" and s.mu0 != 1]
+        lights = {beam.phi0: Light(tuple(s for s in beams if s.phi0 == beam.phi0)) for beam in beams}
+        return {phi0: replace(problem, clouds=clouds, light=x, surface=BLACK) for phi0, x in lights.items()}
+
+    def _amplitudes(
+        self, point: Point, mu: Fraction, wanted: list[tuple[Fraction, int]]
+    ) -> dict[tuple[Fraction, int], Ball]:
+        """I_m for each (φ₀, m). A beam's series is 1 + 2Σ cos m(φ − φ₀), and so the factor."""
+        if len(self._rays) > _KEPT_RAYS:
+            self._rays.clear()
+        known = self._rays.setdefault((point, mu), {})
+        missing = [key for key in wanted if key not in known]
+        for done, key in enumerate(missing, 1):
+            known[key] = 2 * self._column(*key).field(point).intensity(mu)
+            if self._progress:
+                self._progress(done, len(missing))
+        return known
+
+    def _column(self, phi0: Fraction, order: int) -> Any:
+        """The first ones are kept. They are asked for in turn, so keeping the latest would never help."""
+        column = self._columns.get((phi0, order)) or self._make(self._by_azimuth[phi0], order)
+        problem = self._problem
+        if len(self._columns) * len(problem.clouds) * (problem.pairs + 4) ** 2 < _KEPT_ENTRIES:
+            self._columns[phi0, order] = column
+        return column
