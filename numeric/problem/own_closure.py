@@ -24,7 +24,7 @@ _LARGEST = 10**6  # of any γ
 
 
 class _Exact(Fraction):
-    """A fraction that stays one when it meets a float, and remembers the first that was not a short binary."""
+    """A fraction that stays one when it meets a float, and remembers the first that was rounded."""
 
     rounded: float | None = None
 
