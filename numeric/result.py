@@ -13,6 +13,8 @@ from .problem.posing import Problem
 from .problem.sizes import MAX_STREAMS
 from .solvers.protocol import ENERGIES, Query, Reading, Solution
 
+_DIRECTIONAL = ("cosines", "weights", "moments", "k_integral", "intensities", "intensity")
+
 
 class _View(NamedTuple):
     """The arguments of `Field.intensity`, as they were given."""
@@ -90,6 +92,8 @@ class _Quantities:
 
     def _reading(self, name: str, view: _View = _NO_VIEW) -> Reading:
         key = name, view
+        if self.problem.closure and name in _DIRECTIONAL:
+            raise InputError(f"a closure defines fluxes and no directions, so it has no {name}")
         if key not in self._readings:
             reading = self._read(name, view)
             if isinstance(reading.value, np.ndarray):

@@ -8,6 +8,7 @@ from .problem.cloud import Cloud, Surface
 from .problem.exact import whole
 from .problem.floats import warn_of_floats
 from .problem.light import Light
+from .problem.own_closure import GammaFunction
 from .problem.posing import BLACK, Problem, pose
 from .problem.sizes import MAX_BALL_STREAMS, MAX_DIGITS
 from .result import Result
@@ -27,6 +28,7 @@ def solve(
     certify: bool = False,
     surface: Surface | None = None,
     delta_m: bool = False,
+    closure: str | GammaFunction | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Solve a cloud, or a stack of them (top first), with 2n = `streams`, or in the limit "inf".
@@ -34,10 +36,12 @@ def solve(
     Without `digits` the answer is in float64. With it, each number is an mpmath number with that many correct
     significant digits, and `certify` proves them. `progress(done, total)` is called during long solves.
 
+    With two streams, `closure` is a name such as "pifm", or a function (omega, g, mu0) ↦ (γ₁, γ₂, γ₃).
+
     >>> solve(Cloud(tau=1, omega=1), Light.diffuse(), streams=2, digits=20).text("reflectance")
     '0.46410161513775458705'
     """
-    problem = pose(clouds, light, streams, quadrature, surface, delta_m)
+    problem = pose(clouds, light, streams, quadrature, surface, delta_m, closure)
     solver, digits = choose_solver(problem, digits, certify)
     if digits is not None:
         warn_of_floats(problem, digits)
@@ -51,7 +55,7 @@ def choose_solver(problem: Problem, digits: int | None, certify: bool) -> tuple[
     """The solver for a request and the digits that it owes. What is past a limit is refused here."""
     limit = problem.streams == math.inf
     if digits is None:
-        if not (certify or limit):
+        if not (certify or limit or problem.closure):
             return "float64", None
         digits = _LIMIT_DIGITS if limit else _CERTIFIED_DIGITS
     digits = whole(digits, "digits")

@@ -6,14 +6,21 @@ from typing import Any
 
 from ..errors import warn
 from .exact import exact
+from .own_closure import Own
 from .posing import Problem
 
 _BOUNDED = ("omega", "coalbedo", "g", "albedo", "mu", "mu0")  # their distance from ±1 matters too
+_FLOAT_DIGITS = 15
 
 
 def warn_of_floats(problem: Problem, digits: int) -> None:
     """Warn of the first of a problem's floats that spoils the digits."""
     any(warn_of_float(name, value, digits) for name, value in _floats(problem))
+    if isinstance(problem.closure, Own) and problem.closure.floats and digits >= _FLOAT_DIGITS:
+        warn(
+            f"the closure {problem.closure} computes with the float {problem.closure.floats[0]}, and the "
+            f"{digits} digits are those of its binary value; use integers and Fractions to be exact"
+        )
 
 
 def warn_of_level(problem: Problem, name: str, level: Any, digits: int) -> None:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from .closure import Closure, named_closure
 from .cloud import Cloud, Surface
 from .exact import FLOAT_TYPES, exact, quote, whole
 from .light import Light
+from .own_closure import GammaFunction, Own
 from .phase import Phase
 from .planck import Radiance
 from .sizes import MAX_LAYERS, MAX_STREAMS
@@ -57,6 +59,7 @@ class Problem:
     surface: Surface = BLACK
     delta_m: bool = False
     shape: tuple[int, ...] | None = None  # of the batch, if the clouds hold arrays
+    closure: Closure | None = None  # its streams are double-Gauss's, for which isotropic light has the flux π
 
     @property
     def pairs(self) -> int:
@@ -121,6 +124,7 @@ def pose(
     quadrature: str = "gauss",
     surface: Surface | None = None,
     delta_m: bool = False,
+    closure: str | GammaFunction | None = None,
 ) -> Problem:
     """Check the parts of a problem against each other and against the limits."""
     stack = _stack(clouds)
@@ -132,6 +136,8 @@ def pose(
         raise InputError(f"quadrature must be 'gauss' or 'double-gauss', not {quote(quadrature)}")
     count = stream_count(streams)
     problem = Problem(stack, light, count, quadrature, surface or BLACK, bool(delta_m), _shape(stack))
+    if closure is not None:
+        problem = _closed(problem, closure)
     _check_light(problem)
     _check_phases(problem)
     return problem
@@ -145,6 +151,21 @@ def stream_count(streams: int | float | str) -> int | float:
     if count % 2 or not 2 <= count <= MAX_STREAMS:
         raise InputError(f"streams must be an even number from 2 to {MAX_STREAMS}, not {count}")
     return count
+
+
+def _closed(problem: Problem, closure: str | GammaFunction) -> Problem:
+    if not (isinstance(closure, str) or callable(closure)):
+        raise InputError(f"closure must be a name or a function of (omega, g, mu0), not {quote(closure)}")
+    chosen = named_closure(closure) if isinstance(closure, str) else Own(closure)
+    if problem.streams != 2:
+        raise InputError(f"a closure has 2 streams, not {problem.streams}")
+    if problem.quadrature != "gauss":
+        raise InputError("a closure takes the place of the quadrature: give one or the other")
+    if isinstance(chosen, Own) and problem.shape is None:  # a bad function is refused before the work
+        cosines = [source.mu0 for source in problem.light.sources if source.kind == "beam"]
+        for layer in problem.layers:
+            chosen.gammas(layer.omega, layer.coalbedo, layer.phase.moments(2)[1], cosines, float)
+    return replace(problem, quadrature="double-gauss", closure=chosen)
 
 
 def _stack(clouds: Cloud | Sequence[Cloud]) -> tuple[Cloud, ...]:
@@ -181,6 +202,8 @@ def _check_light(problem: Problem) -> None:
 
 
 def _check_phases(problem: Problem) -> None:
+    if problem.closure:
+        return
     if problem.delta_m:
         if problem.streams == math.inf:
             raise InputError("delta-M scaling needs a finite number of streams")

@@ -51,7 +51,7 @@ class Column:
         self.directions = Directions(rule, problem.light.sources, problem.emits, order)
         self._azimuth = Azimuth(problem, lambda part, m: Column(part, rule, None, m), progress)
         self._meter = _Meter(progress)
-        self._doubler = Doubler(self.directions, self._meter)
+        self._doubler = Doubler(self.directions, self._meter, problem.closure)
         self._fields: dict[Point, BallField] = {}
 
     @property

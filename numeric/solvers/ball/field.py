@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...problem.posing import Point, Problem
 from .arithmetic import Ball, Matrix, arb, arb_mat, ball, decay, row
 from .azimuth import Azimuth
+from .closed import ClosedMedium
 from .layers import surface_intensity
 from .medium import Medium
 from .slab import BOTTOM, TOP, Lit
@@ -85,6 +86,8 @@ class BallField:
         cloud = self._problem.clouds[self._point.layer]
         if cloud.tau and is_isotropic(self._problem):
             return arb()
+        if isinstance(self._medium, ClosedMedium):
+            return ball(cloud.coalbedo) * self._medium.heating(self._up + self._down, self._planck)
         return 4 * arb.pi() * ball(cloud.coalbedo) * (sum(self._density(1)) - self._planck)
 
     def intensity(self, mu: Fraction) -> Ball:

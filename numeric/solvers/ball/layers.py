@@ -4,10 +4,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 
+from ...problem.closure import Closure
 from ...problem.cloud import Surface
 from ...problem.phase import Phase
 from ...problem.posing import Layer
 from .arithmetic import Ball, Matrix, arb_mat, ball, column, diagonal, identity
+from .closed import ClosedMedium
 from .directions import Directions
 from .medium import Medium, Probe
 from .slab import Face, Interior, Lit, Signal, Slab, add
@@ -21,11 +23,15 @@ _KEPT_ENTRIES = 30_000
 class Doubler:
     """Makes the uniform slabs of one set of directions, and remembers the recent ones."""
 
-    def __init__(self, directions: Directions, report: Callable[[float], None]) -> None:
+    def __init__(
+        self, directions: Directions, report: Callable[[float], None], closure: Closure | None = None
+    ) -> None:
         kept = max(2, _KEPT_ENTRIES // (directions.size + 4) ** 2)
 
         @lru_cache(kept)
         def medium(omega: Fraction, phase: Phase) -> Medium:
+            if closure:
+                return ClosedMedium(directions, omega, phase, closure)
             return Medium(directions, omega, phase)
 
         @lru_cache(kept)
