@@ -1,29 +1,74 @@
 """`twonstream derive`."""
 
 import sys
+from typing import Any
 
 import click
+import sympy
 
+from ..numeric.problem.closure import NAMES, Own, as_closure
 from ..symbolic.derivations import DERIVATIONS, derive
 from ..symbolic.display import as_latex, as_strings, as_text
+from ..symbolic.two_stream import LANGUAGES, two_stream_source
+from .options import given
 from .terminal import console, json_option, print_json
 
-_LIST = "\b\nWHAT is one of:\n" + "\n".join(
-    f"  {name:<13} {what.title}" for name, what in DERIVATIONS.items()
-)
+_TITLES = {name: what.title for name, what in DERIVATIONS.items()}
+_TITLES["two-stream"] = "Source code for a two-stream layer that needs no clamp"
+_LIST = "\b\nWHAT is one of:\n" + "\n".join(f"  {name:<13} {title}" for name, title in _TITLES.items())
 
 
 @click.command(epilog=_LIST)
-@click.argument("what", type=click.Choice(list(DERIVATIONS)), metavar="WHAT")
-@click.option("--streams", type=int, required=True, help="The number of streams, 2n.")
+@click.argument("what", type=click.Choice(list(_TITLES)), metavar="WHAT")
+@click.option("--streams", type=int, help="The number of streams, 2n.")
 @click.option("--omega", metavar="X", help="The single-scattering albedo, such as 0.9 or 9/10.")
 @click.option(
     "--moments", metavar="1,P1,P2,…", help="Phase moments without 2l+1, in place of the symbols η_l."
 )
 @click.option("--absorbing", is_flag=True, help="Modes of the whole of κ, for ω̃ < 1, not those of κᴰ.")
 @click.option("--latex", is_flag=True, help="Print LaTeX.")
+@click.option("--closure", metavar="NAME", help=f"For two-stream: {', '.join(NAMES)} or own:G1;G2;G3.")
+@click.option("--emit", type=click.Choice(LANGUAGES), help="For two-stream: the language (default python).")
 @json_option
-def command(
+def command(what: str, as_json: bool, closure: str | None, emit: str | None, **flags: Any) -> int:
+    """Derive the model's matrices and modes exactly, or a two-stream layer as source code."""
+    if what == "two-stream":
+        if flags.pop("streams") not in (None, 2):
+            raise click.UsageError("two-stream has 2 streams")
+        _refuse(what, flags)
+        _two_stream(closure, emit or "python", as_json)
+    else:
+        _refuse(what, {"closure": closure, "emit": emit})
+        if flags["streams"] is None:
+            raise click.UsageError("give --streams: an even number")
+        _of_model(what, as_json=as_json, **flags)
+    return 0
+
+
+def _refuse(what: str, flags: dict[str, Any]) -> None:
+    for name in given(flags):
+        raise click.UsageError(f"--{name} does not apply to {what}")
+
+
+def _two_stream(name: str | None, language: str, as_json: bool) -> None:
+    if name is None:
+        raise click.UsageError(f"give --closure: {', '.join(NAMES)}")
+    closure = as_closure(name)
+
+    def formulas(omega: Any, g: Any, mu0: Any) -> tuple[Any, Any, Any]:
+        gammas = closure.gammas(omega, 1 - omega, g, [mu0], sympy.sympify)
+        return gammas.gamma1, gammas.gamma2, gammas.gamma3[0]
+
+    source = two_stream_source(
+        closure.function if isinstance(closure, Own) else formulas, language, str(closure)
+    )
+    if as_json:
+        print_json({"what": "two-stream", "closure": str(closure), "language": language, "result": source})
+    else:
+        click.echo(source, nl=False)
+
+
+def _of_model(
     what: str,
     streams: int,
     omega: str | None,
@@ -31,8 +76,7 @@ def command(
     absorbing: bool,
     latex: bool,
     as_json: bool,
-) -> int:
-    """Derive the model's matrices and modes exactly."""
+) -> None:
     derived = derive(
         what, streams, omega, None if moments is None else moments.split(","), absorbing=absorbing
     )
@@ -47,4 +91,3 @@ def command(
         click.echo(as_latex(derived.value))
     else:
         click.echo(f"{derived.title}\n\n{as_text(derived.value, derived.labels, console().width)}")
-    return 0

@@ -11,6 +11,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FLAGS = {
     "streams": ("N", "2n, an even number, or inf for the limit."),
     "quadrature": ("Q", "gauss (the paper's, the default) or double-gauss (DISORT's)."),
+    "closure": (
+        "C",
+        "Or two streams: eddington, pifm, quadrature, hemispheric, diffusivity:D or own:G1;G2;G3.",
+    ),
     "tau": ("X", "The layer's optical thickness."),
     "omega": ("X", "Its single-scattering albedo,"),
     "coalbedo": ("X", "or one minus that."),

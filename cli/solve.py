@@ -34,12 +34,16 @@ def command(show: Sequence[str], as_json: bool, **all_flags: Any) -> int:
     twonstream solve --streams 16 --column air.toml --digits 30 --certify
     """
     flags = given(all_flags)
+    if "closure" in flags:
+        flags.setdefault("streams", "2")
     if "streams" not in flags:
         raise click.UsageError("give --streams: an even number, or inf")
     column, extras = column_of_flags(flags), [name.replace("-", "_") for name in show]
     levels, directions = levels_of(flags, column), directions_of(flags)
     options = {
-        key: flags[key] for key in ("streams", "quadrature", "digits", "certify", "delta_m") if key in flags
+        key: flags[key]
+        for key in ("streams", "quadrature", "closure", "digits", "certify", "delta_m")
+        if key in flags
     }
     with progress_bar("Solving") as progress:
         result = solve(column.clouds, column.light, surface=column.surface, progress=progress, **options)

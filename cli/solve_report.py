@@ -12,6 +12,7 @@ import numpy as np
 
 from twonstream.numeric import Cloud, Field, Planck, Result
 from twonstream.numeric.files.text import printable
+from twonstream.numeric.problem.closure import DIRECTIONAL
 from twonstream.numeric.problem.exact import as_text
 from twonstream.numeric.problem.planck import Radiance
 from twonstream.numeric.solvers.protocol import ENERGIES
@@ -52,11 +53,12 @@ def report(
     """The answer, with numbers in float64 and decimal strings otherwise."""
     if not levels and (directions or result.problem.emits or set(extras) & set(_LISTS_INSIDE)):
         levels = [("depth", Fraction(0)), ("height", Fraction(0))]
+    usual = [name for name in _INSIDE if not (result.problem.closure and name in DIRECTIONAL)]
     fields = [(result.at(**{name: level}), result.problem.locate(name, level)) for name, level in levels]
     answer = _quantities(result, [*ENERGIES, *(name for name in extras if name not in _LISTS_INSIDE)])
     inside = [
         {"depth": as_text(point.depth), "height": as_text(point.height)}
-        | _quantities(field, [*_INSIDE, *(name for name in extras if name in _LISTS_INSIDE)])
+        | _quantities(field, [*usual, *(name for name in extras if name in _LISTS_INSIDE)])
         | {"directions": [{"mu": as_text(mu)} | _quantities(field, ["intensity"], mu) for mu in directions]}
         for field, point in fields
     ]
@@ -110,7 +112,7 @@ def _problem(result: Result) -> dict[str, str]:
     streams = (
         "the limit of infinitely many"
         if problem.streams == math.inf
-        else f"{problem.streams}, {problem.quadrature}"
+        else f"{problem.streams}, {f'closure {problem.closure}' if problem.closure else problem.quadrature}"
     )
     return facts | {"light": str(problem.light), "streams": streams + ", delta-M" * problem.delta_m}
 
@@ -127,7 +129,8 @@ def _emission(faces: Iterable[Radiance]) -> str:
 
 def _inside(levels: list[Report]) -> Iterator[str]:
     depths = [level["depth"] for level in levels]
-    yield from _grid("depth", depths, {name: [_cells(level, name) for level in levels] for name in _INSIDE})
+    names = [name for name in _INSIDE if name in levels[0]]
+    yield from _grid("depth", depths, {name: [_cells(level, name) for level in levels] for name in names})
     titles = [f"depth {depth}" for depth in depths]
     if directions := levels[0]["directions"]:
         columns = ([_cells(one, "intensity") for one in level["directions"]] for level in levels)

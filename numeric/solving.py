@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 from .errors import InputError
+from .problem.closure import ClosureLike
 from .problem.cloud import Cloud, Surface
 from .problem.exact import whole
 from .problem.floats import warn_of_floats
 from .problem.light import Light
-from .problem.own_closure import GammaFunction
 from .problem.posing import BLACK, Problem, pose
 from .problem.sizes import MAX_BALL_STREAMS, MAX_DIGITS
 from .result import Result
@@ -28,7 +28,7 @@ def solve(
     certify: bool = False,
     surface: Surface | None = None,
     delta_m: bool = False,
-    closure: str | GammaFunction | None = None,
+    closure: ClosureLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Solve a cloud, or a stack of them (top first), with 2n = `streams`, or in the limit "inf".

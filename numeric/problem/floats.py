@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import warn
+from .closure import Own
 from .exact import exact
-from .own_closure import Own
 from .posing import Problem
 
 _BOUNDED = ("omega", "coalbedo", "g", "albedo", "mu", "mu0")  # their distance from ±1 matters too

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .closure import Closure, named_closure
+from .closure import Closure, ClosureLike, Own, as_closure
 from .cloud import Cloud, Surface
 from .exact import FLOAT_TYPES, exact, quote, whole
 from .light import Light
-from .own_closure import GammaFunction, Own
 from .phase import Phase
 from .planck import Radiance
 from .sizes import MAX_LAYERS, MAX_STREAMS
@@ -124,7 +123,7 @@ def pose(
     quadrature: str = "gauss",
     surface: Surface | None = None,
     delta_m: bool = False,
-    closure: str | GammaFunction | None = None,
+    closure: ClosureLike | None = None,
 ) -> Problem:
     """Check the parts of a problem against each other and against the limits."""
     stack = _stack(clouds)
@@ -153,10 +152,8 @@ def stream_count(streams: int | float | str) -> int | float:
     return count
 
 
-def _closed(problem: Problem, closure: str | GammaFunction) -> Problem:
-    if not (isinstance(closure, str) or callable(closure)):
-        raise InputError(f"closure must be a name or a function of (omega, g, mu0), not {quote(closure)}")
-    chosen = named_closure(closure) if isinstance(closure, str) else Own(closure)
+def _closed(problem: Problem, closure: ClosureLike) -> Problem:
+    chosen = as_closure(closure)
     if problem.streams != 2:
         raise InputError(f"a closure has 2 streams, not {problem.streams}")
     if problem.quadrature != "gauss":

@@ -36,7 +36,7 @@ def rows_of(spec: Spec, index: int) -> list[Cells]:
     case = spec.case(index)
     try:
         column = spec.column(case)
-        grid: dict[str, Any] = {key: case[key] for key in ("streams", "quadrature") if key in case}
+        grid: dict[str, Any] = {key: case[key] for key in ("streams", "quadrature", "closure") if key in case}
         result = solve(column.clouds, column.light, surface=column.surface, **grid, **spec.options)
     except Exception as error:
         return [failure(spec, error)] * spec.rows_per_case
@@ -118,7 +118,8 @@ def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:
         return float(field.flux_up)
     if name == "heating_rate":
         cloud = field.problem.clouds[field.problem.locate(*next(iter(level.items()))).layer]
-        return float(4 * math.pi * cloud.coalbedo * abs(field.moments[0]))
+        light = field.flux_up + field.flux_down if field.problem.closure else math.pi * field.moments[0]
+        return float(4 * cloud.coalbedo * abs(light))
     if name == "intensity" and any(c.phase.kind in ("forward", "backward") for c in field.problem.clouds):
         # These phase functions have zeros. Along one, the intensity is what rounding leaves of the brightest.
         return float(1e-4 * max(*abs(field.intensities), field.moments[0]))

@@ -49,6 +49,14 @@ _OF_EMISSION = (
     "planck is the Planck intensity B, linear in optical thickness inside a layer; A:B is top and bottom. "
     "Temperatures are in K, wavenumbers in 1/cm, and B in W/m2/sr (per 1/cm at one wavenumber)."
 )
+_OF_CLOSURES = (
+    "A closure solves U' = g1 U - g2 D - omega g3 S - (g1 - g2) pi B and D' = g2 U - g1 D + omega (1 - g3) S "
+    "+ (g1 - g2) pi B for the fluxes, with tau downward, S = exp(-tau/mu0)/mu0 and g = p_1. Its heating_rate "
+    "is the divergence of the net flux.",
+    "(g1; g2; g3) is for eddington ((7 - omega (4+3g))/4; (omega (4-3g) - 1)/4; (2 - 3 g mu0)/4); for pifm, "
+    "(2 - omega (5+3g)/4; 3 omega (1-g)/4; (2 - 3 g mu0)/4); and for diffusivity:D, (D - D omega (1+g)/2; "
+    "D omega (1-g)/2; (1 - sqrt(3) g mu0)/2). quadrature has D = sqrt(3), and hemispheric D = 2.",
+)
 _OF_DELTA_M = "Each layer is delta-M scaled with f = p_2n. flux_direct and depths are unscaled."
 
 
@@ -74,6 +82,8 @@ def _conventions(spec: Spec) -> Iterator[str]:
     if set(spec.quantities) - set(ENERGIES):
         yield _OF_LEVELS
     yield from (_OF_QUANTITY[name] for name in spec.quantities if name in _OF_QUANTITY)
+    if "closure" in spec.items:
+        yield from _OF_CLOSURES
     if spec.warm:
         yield _OF_EMISSION
     if spec.options.get("delta_m"):

@@ -16,6 +16,7 @@ from ..files.parameters import LEVELS, MAX_POINTS, check_together
 from ..files.ranges import is_range, split_items
 from ..files.shelf import PHASE_KEYS, Shelf, check_name, locate, name_for
 from ..files.text import FilePath, blaming, printable, read_text
+from ..problem.closure import DIRECTIONAL, as_closure, traced
 from ..problem.exact import as_text, exact, quote, whole, within
 from ..problem.posing import QUADRATURES, stream_count
 from ..problem.sizes import MAX_DIGITS, MAX_TAU
@@ -63,6 +64,8 @@ def spec_of(
     outdone = {key for rivals in _RIVALS if set(rivals) & set(changes) for key in rivals}
     keys = {key: value for key, value in section(document, _KEYS).items() if key not in outdone} | changes
     check_together(keys)
+    if "closure" in keys:
+        keys.setdefault("streams", 2)
     if "streams" not in keys:
         raise InputError("give streams: even numbers, or inf")
     keys = _defaults(keys) | keys
@@ -77,12 +80,15 @@ def spec_of(
     spec = _with_quantities(spec, keys.get("quantities"))
     _check_size(spec)
     _check_values(spec)
+    _check_closure(spec)
     return spec
 
 
 def _defaults(keys: Document) -> Document:
-    """They are written into the table, so that it depends on none. The limit has no quadrature."""
-    defaults = {} if _items(keys["streams"], "streams") == ["inf"] else {"quadrature": "gauss"}
+    """They are written into the table, so that it depends on none. Closures and inf have no quadrature."""
+    defaults = (
+        {} if "closure" in keys or _items(keys["streams"], "streams") == ["inf"] else {"quadrature": "gauss"}
+    )
     return defaults if "column" in keys else defaults | {"phase": "isotropic", "light": "diffuse"}
 
 
@@ -94,6 +100,8 @@ def _items(value: Any, name: str, folder: Path | None = None) -> list[str]:
             yield str(item)
         elif isinstance(item, str):
             yield from [item] if locate(item, folder) else split_items(item)
+        elif name == "closure" and callable(item):
+            yield traced(item)
         elif isinstance(item, list | tuple):  # a pair
             yield ":".join(text for part in item for text in texts(part))
         else:  # a spec is text, so a float means the decimal that it prints as
@@ -217,12 +225,25 @@ def _check_values(spec: Spec) -> None:
                 _check_streams(value, spec.options)
             elif name == "quadrature" and value not in QUADRATURES:
                 raise InputError(f"quadrature must be 'gauss' or 'double-gauss', not {quote(value)}")
+            elif name == "closure":
+                as_closure(value)
             elif name in LEVELS:
                 within(value.removesuffix("%"), name, 0, 100 if value.endswith("%") else MAX_TAU**2)
             elif name == "mu":
                 within(value, name, -1, 1)
             else:
                 spec.column(first | {name: value})
+
+
+def _check_closure(spec: Spec) -> None:
+    if "closure" not in spec.items:
+        return
+    if spec.items["streams"] != ["2"]:
+        raise InputError(f"a closure has 2 streams, not {', '.join(spec.items['streams'])}")
+    if "quadrature" in spec.items:
+        raise InputError("a closure takes the place of the quadrature: give one or the other")
+    if lacking := [name for name in spec.quantities if name in DIRECTIONAL]:
+        raise InputError(f"a closure defines fluxes and no directions, so it has no {lacking[0]}")
 
 
 def _check_streams(value: str, options: Mapping[str, Any]) -> None:

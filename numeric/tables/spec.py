@@ -18,7 +18,18 @@ from ..solvers.protocol import ENERGIES
 
 # A case is one problem to solve. It gives a row for each point. The last parameter varies fastest.
 OF_CASE = (
-    *("column", "streams", "quadrature", "phase", "omega", "coalbedo", "tau", "planck", "temperature"),
+    *(
+        "column",
+        "streams",
+        "quadrature",
+        "closure",
+        "phase",
+        "omega",
+        "coalbedo",
+        "tau",
+        "planck",
+        "temperature",
+    ),
     *("wavenumber", "band", "surface_albedo", "surface_planck", "surface_temperature"),
     *("light", "side", "flux"),
 )

@@ -1,49 +1,21 @@
-"""Two-stream closures: the γ's that stand in for a quadrature and a phase function.
+"""The closures of the literature."""
 
-With τ downward, fluxes U and D, and a beam of unit flux through a horizontal surface,
-
-    U′ = γ₁U − γ₂D − ω̃γ₃·exp(−τ/μ₀)/μ₀ − aπB        D′ = γ₂U − γ₁D + ω̃γ₄·exp(−τ/μ₀)/μ₀ + aπB
-
-where a = γ₁ − γ₂ and γ₄ = 1 − γ₃. A closure gives a itself, since that difference cancels as ω̃ nears 1.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
-from ..errors import InputError
-from .exact import as_text, exact, quote
+from ...errors import InputError
+from ..exact import as_text, exact, quote
+from .gammas import Gammas, Lift
 
 NAMES = ("eddington", "pifm", "quadrature", "hemispheric", "diffusivity:D")
 MAX_DIFFUSIVITY = 100
 
-Lift = Callable[[Any], Any]  # takes an exact number, or an array, into a solver's arithmetic
-
-
-class Gammas(NamedTuple):
-    """The coefficients of one medium. γ₃ and γ₄ have an entry for each beam."""
-
-    a: Any
-    gamma2: Any
-    gamma3: tuple[Any, ...]
-    gamma4: tuple[Any, ...]
-
-    @property
-    def gamma1(self) -> Any:
-        return self.a + self.gamma2
-
-
-class Closure(Protocol):
-    """What the solvers ask of a closure. `str` gives its name."""
-
-    def gammas(self, omega: Any, coalbedo: Any, g: Any, cosines: Sequence[Any], lift: Lift) -> Gammas:
-        """For ω̃, 1 − ω̃, g and the beams' μ₀, which are all fractions or all floats and arrays of them."""
-
 
 @dataclass(frozen=True)
 class Named:
-    """A closure of the literature. Each has a = D(1 − ω̃) and a γ₃ that is linear in gμ₀."""
+    """Each has a = D(1 − ω̃) and a γ₃ that is linear in gμ₀."""
 
     kind: str
     diffusivity: Fraction | None = Fraction(2)  # D, or None for √3
@@ -83,5 +55,5 @@ def named_closure(text: str) -> Named:
             raise InputError(f"D of diffusivity:D must lie in {bounds}, not {quote(parameter)}")
         return Named(kind, d)
     if colon or kind not in NAMES:
-        raise InputError(f"the closure must be one of {', '.join(NAMES)}, not {quote(text)}")
+        raise InputError(f"the closure must be {', '.join(NAMES)} or own:G1;G2;G3, not {quote(text)}")
     return Named(kind, None) if kind == "quadrature" else Named(kind)

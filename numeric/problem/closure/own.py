@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from .closure import Gammas, Lift
-from .exact import exact, quote
+from ...errors import InputError
+from ..exact import exact, quote
+from .gammas import Gammas, Lift
 
 GammaFunction = Callable[[Any, Any, Any], Sequence[Any]]
 
 _WITHOUT_A_BEAM = (Fraction(1), Fraction(1, 2))  # γ₁ and γ₂ must then be the same at both
-_ROUNDING = Fraction(1, 2**48)  # what a few float constants may leave of γ₁ − γ₂ at ω̃ = 1
+_ROUNDING = Fraction(1, 2**48)  # what a few rounded constants may leave of γ₁ − γ₂ at ω̃ = 1
 _LARGEST = 10**6  # of any γ
 
 
@@ -76,7 +76,7 @@ class Own:
             raise InputError(f"γ₁ or γ₂ of the closure {self} depends on mu0, so it needs exactly one beam")
         gamma1, gamma2, _ = values[0]
         a = gamma1 - gamma2
-        if albedo == 1 and self.floats and abs(a) <= _ROUNDING * abs(gamma1):
+        if albedo == 1 and abs(a) <= _ROUNDING * abs(gamma1):
             a = Fraction(0)
         if a < 0 or (a and albedo == 1) or gamma1 + gamma2 < 0:
             raise InputError(
