@@ -27,7 +27,7 @@ _LIST = "\b\nWHAT is one of:\n" + "\n".join(f"  {name:<13} {title}" for name, ti
 )
 @click.option("--absorbing", is_flag=True, help="Modes of the whole of κ, for ω̃ < 1, not those of κᴰ.")
 @click.option("--latex", is_flag=True, help="Print LaTeX.")
-@click.option("--closure", metavar="NAME", help=f"For two-stream: {', '.join(NAMES)} or own:G1;G2;G3.")
+@click.option("--closure", metavar="NAME", help=f"For two-stream: {', '.join(NAMES)} or own:G1:G2:G3.")
 @click.option("--emit", type=click.Choice(LANGUAGES), help="For two-stream: the language (default python).")
 @json_option
 def command(what: str, as_json: bool, closure: str | None, emit: str | None, **flags: Any) -> int:

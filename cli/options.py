@@ -13,7 +13,7 @@ _FLAGS = {
     "quadrature": ("Q", "gauss (the paper's, the default) or double-gauss (DISORT's)."),
     "closure": (
         "C",
-        "Or two streams: eddington, pifm, quadrature, hemispheric, diffusivity:D or own:G1;G2;G3.",
+        "Or two streams: eddington, pifm, quadrature, hemispheric, diffusivity:D or own:G1:G2:G3.",
     ),
     "tau": ("X", "The layer's optical thickness."),
     "omega": ("X", "Its single-scattering albedo,"),

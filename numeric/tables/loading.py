@@ -115,7 +115,7 @@ def _items(value: Any, name: str, folder: Path | None = None) -> list[str]:
         raise InputError(f"{name} has {'an empty value' if items else 'no values'}")
     if name in ("phase", "column"):
         return items
-    return list(map(_spelled, items))
+    return [_spelled("".join(item.split()) if name == "closure" else item) for item in items]
 
 
 def _spelled(item: str) -> str:

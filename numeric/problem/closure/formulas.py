@@ -1,4 +1,4 @@
-"""A closure as text, own:G1;G2;G3, which a flag can give and a table can keep. It is never run as code."""
+"""A closure as text, own:G1:G2:G3, which a flag can give and a table can keep. It is never run as code."""
 
 import ast
 import operator
@@ -25,7 +25,7 @@ Formula = Callable[[tuple[Any, ...]], Any]  # of the values of the variables
 class Formulas:
     """γ₁, γ₂ and γ₃ as a function, in whatever arithmetic its arguments have.
 
-    >>> [str(x) for x in Formulas("own:2 - omega; omega; 1/2 - g*mu0**2")(1, Fraction(1, 3), 1)]
+    >>> [str(x) for x in Formulas("own: 2 - omega : omega : 1/2 - g*mu0**2")(1, Fraction(1, 3), 1)]
     ['1', '1', '1/6']
     """
 
@@ -44,11 +44,11 @@ class Formulas:
 
 @lru_cache(maxsize=16)
 def _parsed(text: str) -> list[Formula]:
-    parts = [part.strip() for part in text.removeprefix(PREFIX).replace("−", "-").split(";")]
+    parts = [part.strip() for part in text.removeprefix(PREFIX).replace("−", "-").split(":")]
     if len(text) > _MAX_LENGTH:
         raise InputError(f"the closure's formulas are longer than the limit of {_MAX_LENGTH} characters")
     if len(parts) != 3:
-        raise InputError(f"own:G1;G2;G3 has three formulas, for γ₁, γ₂ and γ₃, and {quote(text)} has not")
+        raise InputError(f"own:G1:G2:G3 has three formulas, for γ₁, γ₂ and γ₃, and {quote(text)} has not")
     try:
         return [_formula(ast.parse(part, mode="eval").body, part) for part in parts]
     except SyntaxError as error:
@@ -110,7 +110,7 @@ def traced(function: GammaFunction) -> str:
     """A function that does plain arithmetic, as text.
 
     >>> traced(lambda omega, g, mu0: (2 - omega, omega, 0.5))
-    'own:2-omega;omega;0.5'
+    'own:2-omega:omega:0.5'
     """
     try:
         texts = [_text(gamma) for gamma in function(*map(_Trace, _VARIABLES))]
@@ -119,4 +119,4 @@ def traced(function: GammaFunction) -> str:
             "a table keeps its closure as formulas, so a function of (omega, g, mu0) may use only "
             f"+ - * / and **: {type(error).__name__}: {quote(error)}"
         ) from error
-    return PREFIX + ";".join(ast.unparse(ast.parse(text)).replace(" ", "") for text in texts)
+    return PREFIX + ":".join(ast.unparse(ast.parse(text)).replace(" ", "") for text in texts)

@@ -55,5 +55,5 @@ def named_closure(text: str) -> Named:
             raise InputError(f"D of diffusivity:D must lie in {bounds}, not {quote(parameter)}")
         return Named(kind, d)
     if colon or kind not in NAMES:
-        raise InputError(f"the closure must be {', '.join(NAMES)} or own:G1;G2;G3, not {quote(text)}")
+        raise InputError(f"the closure must be {', '.join(NAMES)} or own:G1:G2:G3, not {quote(text)}")
     return Named(kind, None) if kind == "quadrature" else Named(kind)
