@@ -11,7 +11,16 @@ import click
 from rich.cells import cell_len
 from rich.text import Text
 
-from twonstream.numeric.crosscheck import FULL, QUICK, Case, Comparison, Outcome, column_cases, crosscheck
+from twonstream.numeric.crosscheck import (
+    FULL,
+    QUICK,
+    Case,
+    Comparison,
+    Outcome,
+    anchor_cases,
+    column_cases,
+    crosscheck,
+)
 from twonstream.numeric.crosscheck.run import BALL_STREAMS, DIGITS
 from twonstream.numeric.problem.exact import as_text
 from twonstream.numeric.solvers.budget import budget
@@ -27,6 +36,7 @@ _SYMBOLS = {
 }
 _FLOAT_DIGITS = 16  # all that a float holds
 _FAILURES_SHOWN = 5
+_WIDTH = 80
 
 Groups = dict[Any, list[Comparison]]
 
@@ -43,11 +53,12 @@ Groups = dict[Any, list[Comparison]]
     metavar="N",
     default=BALL_STREAMS,
     show_default=True,
-    help="The ball solver joins up to N streams, and solves the double-Gauss cases with N. 0 leaves it out.",
+    help="The ball solver joins up to N streams, and solves the double-Gauss cases with N. "
+    "0 leaves it out, and the closed forms too.",
 )
 @json_option
 def command(full: bool, digits: int, ball_streams: int, as_json: bool, **axes: str | None) -> int:
-    """Check the float64, mpmath and ball solvers against each other.
+    """Check the float64, mpmath and ball solvers against each other, and against closed forms.
 
     Sweeps streams × (1 − omega) × tau × phase, and compares R, T, A, S and the penetration lengths. A list
     replaces its axis of the sweep. Exits 1 if an error is past its budget.
@@ -57,14 +68,14 @@ def command(full: bool, digits: int, ball_streams: int, as_json: bool, **axes: s
     }
     sweeps = (FULL if full else QUICK)[: 1 if "streams" in given else None]
     cases = [case for sweep in sweeps for case in replace(sweep, **given).cases()]
-    cases += column_cases(ball_streams) if ball_streams else ()
+    cases += (*column_cases(ball_streams), *anchor_cases()) if ball_streams else ()
     with progress_bar("Cross-checking") as progress:
         outcomes = crosscheck(cases, digits=digits, ball_streams=ball_streams, progress=progress)
     if as_json:
         print_json(_as_json(outcomes, digits))
     else:
         screen = console()
-        for line in (*_sweep(outcomes), *_ball(outcomes, digits), *_verdict(outcomes)):
+        for line in (*_sweep(outcomes), *_ball(outcomes, digits), *_formulas(outcomes), *_verdict(outcomes)):
             screen.print(line, soft_wrap=True)
     return 0 if all(outcome.passed for outcome in outcomes) else 1
 
@@ -81,17 +92,27 @@ def _sweep(outcomes: list[Outcome]) -> Iterator[Text]:
         rows.append([Text(str(count)), *digits, Text(f"{-math.log10(budget(count, 'gauss')):.1f}")])
     yield Text("Correct digits of float64 against mpmath, the worst over τ and phase", "bold")
     yield from _aligned(rows)
-    yield _listed("  by quantity: ", _group(outcomes, "float64-mpmath", lambda _, c: _SYMBOLS[c.quantity]))
+    yield from _listed(
+        Text("  by quantity:"), _group(outcomes, "float64-mpmath", lambda _, c: _SYMBOLS[c.quantity])
+    )
 
 
 def _ball(outcomes: list[Outcome], digits: int) -> Iterator[Text]:
     if families := _group(outcomes, "float64-ball", lambda case, _: case.family):
-        yield Text("Correct digits of float64 against the ball solver", "bold")
-        yield _listed("  ", families)
+        yield from _listed(Text("Against the ball solver:", "bold"), families)
     if counts := _group(outcomes, "ball-mpmath", lambda case, _: case.problem.streams):
         agreed = _digits([comparison for group in counts.values() for comparison in group], digits)
         title = Text("The ball solver against mpmath", "bold")
         yield Text.assemble(title, f", to {max(counts)} streams: ", agreed, f" of {digits} digits")
+
+
+def _formulas(outcomes: list[Outcome]) -> Iterator[Text]:
+    """What the solvers share is tested only here."""
+    solvers: Groups = defaultdict(list)
+    for comparison in (c for outcome in outcomes if outcome.case.known for c in outcome.comparisons):
+        solvers[comparison.route.removesuffix("-formula")].append(comparison)
+    if solvers:
+        yield from _listed(Text("Against closed forms:", "bold"), solvers, DIGITS)
 
 
 def _verdict(outcomes: list[Outcome]) -> Iterator[Text]:
@@ -162,8 +183,16 @@ def _digits(comparisons: list[Comparison], most: int = _FLOAT_DIGITS) -> Text:
     return Text(text, "green") if all(c.passed for c in comparisons) else Text(f"✗{text}", "bold red")
 
 
-def _listed(start: str, groups: Groups) -> Text:
-    return Text(start) + Text("   ").join(Text(f"{name} ") + _digits(group) for name, group in groups.items())
+def _listed(line: Text, groups: Groups, most: int = _FLOAT_DIGITS) -> Iterator[Text]:
+    """Each group's name and digits after a title, in lines that fit the screen."""
+    gap = " "
+    for name, group in groups.items():
+        entry = Text(f"{name} ") + _digits(group, most)
+        if line.cell_len + len(gap) + entry.cell_len > _WIDTH:
+            yield line
+            line, gap = Text(), "  "
+        line, gap = Text.assemble(line, gap, entry), "   "
+    yield line
 
 
 def _aligned(rows: list[list[Text]]) -> Iterator[Text]:

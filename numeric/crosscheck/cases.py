@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..files.names import parse_phase
@@ -16,12 +16,22 @@ from ..problem.posing import Problem, pose, stream_count
 PAPER = "paper"  # the family that the mpmath solver serves
 
 
+class Known(NamedTuple):
+    """A number that a problem must give."""
+
+    name: str
+    value: Any
+    level: dict[str, Any] | None = None  # the argument of `Result.at`
+    view: tuple[Number, ...] = ()  # those of `Field.intensity`
+
+
 @dataclass(frozen=True)
 class Case:
-    """A problem, and the family in which its result is shown."""
+    """A problem, the family in which its result is shown, and what closed forms say of it."""
 
     family: str
     problem: Problem
+    known: tuple[Known, ...] = ()
 
     def as_json(self) -> dict[str, Any]:
         """The problem, with exact numbers as text."""
@@ -114,6 +124,7 @@ def column_cases(streams: int) -> Iterator[Case]:
     yield case("emission", warm, dark, Surface(planck=4))
     yield case("surface", bright, sun, Surface(1))
     yield case("surface", [*nearly_white, dim], sun, Surface("0.3", planck=1))
+    yield Case("delta-M", pose([*warm, dim], sun, streams, "double-gauss", Surface("0.3"), delta_m=True))
 
 
 def _finite(streams: int | str) -> int:

@@ -1,7 +1,7 @@
 """The errors of one result against another. NaN and a wrong shape are infinite errors."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..problem.posing import Problem
 from ..result import Result
 from ..solvers.budget import UNDERFLOW, budget
 from ..solvers.protocol import ENERGIES
+from .cases import Known
 
 # Each operation rounds its exact result, so these few bits measure a difference in the thousandth digit.
 _MP = MPContext()
@@ -21,7 +22,7 @@ _MP = MPContext()
 class Comparison:
     """A quantity's relative error and what is allowed, for the entry that is nearest its limit."""
 
-    route: str  # "float64-mpmath", "ball-mpmath" or "float64-ball": the solver under test, then the reference
+    route: str  # the solver under test, then the reference: "float64-ball", "mpmath-formula" and so on
     quantity: str
     error: Any  # a float, or an mpmath number where a float could underflow
     allowed: Any
@@ -55,6 +56,17 @@ def compare_digits(route: str, got: Result, true: Result, digits: int) -> Iterat
     for (name, x), (_, y) in zip(_quantities(got, true), _quantities(true, true), strict=True):
         errors = map(_relative, np.ravel(x), np.ravel(y)) if np.shape(x) == np.shape(y) else [math.inf]
         yield Comparison(route, name, max(errors), _MP.mpf(10) ** -digits)
+
+
+def compare_known(got: Result, known: Iterable[Known]) -> Iterator[Comparison]:
+    """Any result against closed forms: within the budget, or to its digits."""
+    for name, value, level, view in known:
+        found = getattr(got.at(**level) if level else got, name)
+        error = _relative(_MP.convert(found(*view) if view else found), value)
+        if got.digits is None:
+            yield Comparison("float64-formula", name, float(error), _budget(got.problem, 1))
+        else:
+            yield Comparison(f"{got.solver}-formula", name, error, _MP.mpf(10) ** -got.digits)
 
 
 def _quantities(result: Result, reference: Result) -> Iterator[tuple[str, Any]]:

@@ -1,6 +1,6 @@
 """Each case by every solver that serves it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from ..result import Result
 from ..solvers.protocol import Progress
 from ..solving import choose_solver, solve
 from .cases import PAPER, Case
-from .compare import Comparison, compare_digits, compare_floats
+from .compare import Comparison, compare_digits, compare_floats, compare_known
 
 Solver = Callable[..., Result]  # called as `solve` is
 
@@ -42,7 +42,8 @@ def crosscheck(
 ) -> list[Outcome]:
     """Compare float64 with `digits` digits from mpmath or, where that does not serve, from the ball solver.
 
-    Up to `ball_streams` streams the ball solver is compared with mpmath too. `solver` gives every answer.
+    Up to `ball_streams` streams the ball solver is compared with mpmath too. A case with closed forms holds
+    each solver against those instead, to the default digits. `solver` gives every answer.
 
     >>> from twonstream.numeric.crosscheck import Sweep
     >>> [outcome.passed for outcome in crosscheck(Sweep([4], ["1e-30"], [1], ["rayleigh"]).cases())]
@@ -70,18 +71,28 @@ def _cost(case: Case) -> int:
 
 
 def _check(case: Case, solver: Solver, digits: int, certify: bool) -> Outcome:
+    comparisons: list[Comparison] = []
+    try:
+        comparisons.extend(_comparisons(case, solver, digits, certify))
+    except Exception as error:  # the case is valid, so whatever a solver raises is its failure
+        return Outcome(case, tuple(comparisons), " ".join(f"{type(error).__name__}: {error}".split()))
+    return Outcome(case, tuple(comparisons))
+
+
+def _comparisons(case: Case, solver: Solver, digits: int, certify: bool) -> Iterator[Comparison]:
     problem = case.problem
 
     def answer(**options: Any) -> Result:
         setting = {"streams": problem.streams, "quadrature": problem.quadrature, "surface": problem.surface}
         return solver(problem.clouds, problem.light, delta_m=problem.delta_m, **setting, **options)
 
-    comparisons: list[Comparison] = []
-    try:
-        true = answer(digits=digits, certify=case.family != PAPER)
-        comparisons += compare_floats(f"float64-{true.solver}", answer(), true)
-        if certify and case.family == PAPER:
-            comparisons += compare_digits("ball-mpmath", answer(digits=digits, certify=True), true, digits)
-    except Exception as error:  # the case is valid, so whatever a solver raises is its failure
-        return Outcome(case, tuple(comparisons), " ".join(f"{type(error).__name__}: {error}".split()))
-    return Outcome(case, tuple(comparisons))
+    if case.known:
+        yield from compare_known(answer(), case.known)
+        yield from compare_known(precise := answer(digits=DIGITS), case.known)
+        if precise.solver != "ball":
+            yield from compare_known(answer(digits=DIGITS, certify=True), case.known)
+        return
+    true = answer(digits=digits, certify=case.family != PAPER)
+    yield from compare_floats(f"float64-{true.solver}", answer(), true)
+    if certify and case.family == PAPER:
+        yield from compare_digits("ball-mpmath", answer(digits=digits, certify=True), true, digits)

@@ -38,7 +38,7 @@ def test_the_default_passes_and_fits_half_a_screen(cli):
 def test_json_lists_every_case_and_the_worst_of_their_errors(cli):
     run = cli(*SMALL, "--ball-streams", 2, "--json")
     cases = run.json["cases"]
-    errors = [c["error"] for case in cases for c in case["comparisons"] if c["route"] != "ball-mpmath"]
+    errors = [c["error"] for case in cases for c in case["comparisons"] if c["route"].startswith("float64")]
     assert (run.status, run.json["passed"]) == (0, True)
     assert 0 < run.json["worst_relative_error"] == max(errors)
     assert [(case["streams"], len(case["comparisons"])) for case in cases[:4]] == [(2, 10)] * 2 + [(4, 5)] * 2

@@ -105,7 +105,7 @@ def test_zeros_underflow_and_shape_are_judged(coalbedo, tau, name, value):
     assert failures(cases, "float64", name, lambda _: value) == {("float64-mpmath", name)}
 
 
-@pytest.mark.parametrize("family", ["double-Gauss", "beams", "stacks", "emission", "surface"])
+@pytest.mark.parametrize("family", ["double-Gauss", "beams", "stacks", "emission", "surface", "delta-M"])
 def test_a_planted_error_fails_each_family_of_columns(family):
     cases = [case for case in column_cases(4) if case.family == family]
     assert failures(cases, "float64", "flux_up", nudged(1e-10)) == {("float64-ball", "fluxes")}

@@ -1,0 +1,90 @@
+"""Textbook answers, in mpmath. Nothing of twonstream is imported, so none of its faults can cancel here.
+
+Numbers are given as text. A beam brings a unit flux through a horizontal surface.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from mpmath.ctx_mp import MPContext
+
+mp = MPContext()
+mp.dps = 50
+
+Real = Any  # an mpmath number, or what `mp.mpf` takes
+PhaseFunction = Callable[[Real], Real]  # of cos Θ, with a mean of 1
+
+_H, _C, _K = mp.mpf("6.62607015e-34"), mp.mpf(299792458), mp.mpf("1.380649e-23")
+
+
+def beer(path: Real, mu: Real) -> Real:
+    """What is left of a ray."""
+    return mp.exp(-mp.mpf(path) / mp.mpf(mu))
+
+
+def two_streams(tau: Real, omega: Real, g: Real, mu: Real) -> tuple[Real, Real]:
+    """R and T of an absorbing layer in diffuse light, for streams at ±μ with p(μ, ±μ) = 1 ± 3gμ²."""
+    tau, omega, g, mu = map(mp.mpf, (tau, omega, g, mu))
+    even, odd = mp.sqrt(1 - omega), mp.sqrt(1 - 3 * omega * g * mu**2)
+    deep, fading = (odd - even) / (odd + even), mp.exp(-even * odd * tau / mu)
+    bounces = 1 - (deep * fading) ** 2
+    return deep * (1 - fading**2) / bounces, fading * (1 - deep**2) / bounces
+
+
+def two_streams_in_a_beam(tau: Real, g: Real, mu0: Real, f: Real = 0) -> Real:
+    """R of a conservative layer for streams at ±1/√3, with a part f of the scattering left in the beam."""
+    tau, g, mu0, f = map(mp.mpf, (tau, g, mu0, f))
+    tau, g = (1 - f) * tau, (g - f) / (1 - f)
+    turning, back = mp.sqrt(3) * (1 - g) / 2, (1 - mp.sqrt(3) * g * mu0) / 2
+    return (turning * tau + (back - turning * mu0) * (1 - beer(tau, mu0))) / (1 + turning * tau)
+
+
+def single_scattering(tau: Real, phase: PhaseFunction, mu0: Real, mu: Real, phi: Real) -> Real:
+    """The intensity that leaves a layer, per unit ω̃: at the top for μ > 0, at the bottom for μ < 0."""
+    mu0, mu = mp.mpf(mu0), mp.mpf(mu)
+    cosine = -mu * mu0 + mp.sqrt((1 - mu**2) * (1 - mu0**2)) * mp.cos(mp.radians(phi))
+    path = 1 - beer(tau, mu0) * beer(tau, mu) if mu > 0 else beer(tau, mu0) - beer(tau, -mu)
+    return phase(cosine) * path / (4 * mp.pi * (mu0 + mu))
+
+
+def rayleigh(x: Real) -> Real:
+    """Rayleigh's phase function."""
+    return 3 * (1 + x * x) / 4
+
+
+def most_forward(x: Real) -> Real:
+    """(31) for p = 3: 2(1 + x)·P₃′(x)²/12."""
+    return (1 + x) * ((15 * x * x - 3) / 2) ** 2 / 6
+
+
+def legendre_series(moments: Sequence[Real]) -> PhaseFunction:
+    """Σ (2l+1)·p_l·P_l."""
+    return lambda x: sum((2 * l + 1) * mp.mpf(p) * mp.legendre(l, x) for l, p in enumerate(moments))
+
+
+def henyey_greenstein(g: Real) -> PhaseFunction:
+    """The whole function, with no series."""
+    g = mp.mpf(g)
+    return lambda x: (1 - g * g) / mp.sqrt(1 + g * g - 2 * g * x) ** 3
+
+
+def stefan_boltzmann(kelvin: Real) -> Real:
+    """σT⁴, in W/m²."""
+    return 2 * mp.pi**5 * (_K * kelvin) ** 4 / (15 * _H**3 * _C**2)
+
+
+def planck(kelvin: Real, wavenumber: Real) -> Real:
+    """In W/(m² sr cm⁻¹), at a wavenumber in cm⁻¹."""
+    per_metre = 100 * mp.mpf(wavenumber)
+    return 200 * _H * _C**2 * per_metre**3 / mp.expm1(_H * _C * per_metre / (_K * kelvin))
+
+
+def planck_band(kelvin: Real, low: Real, high: Real) -> Real:
+    """Its integral, by quadrature."""
+    return mp.quad(lambda wavenumber: planck(kelvin, wavenumber), [low, high], method="gauss-legendre")
+
+
+def schwarzschild(tau: Real, near: Real, far: Real, behind: Real, mu: Real) -> Real:
+    """The intensity from an absorbing layer whose B runs from `near` to `far`, with `behind` beyond it."""
+    left = beer(tau, mu)
+    return near * (1 - left) + (far - near) * ((1 - left) * mp.mpf(mu) / mp.mpf(tau) - left) + behind * left
