@@ -1,15 +1,24 @@
-"""The import rules on which the independence of the evidence rests."""
+"""The layout, and the import rules on which the independence of the evidence rests."""
 
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
+from importlib.metadata import version
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
+import twonstream
+
 ROOT = Path(__file__).parent.parent
 LAYERS = ["symbolic", "numeric", "proofs", "cli"]
+LISTINGS = {
+    "numeric": "problem solvers solving.py result.py digits.py errors.py extras.py files tables crosscheck audit",
+    "numeric/audit": "auditing.py cases running judging causes reporting adapters",
+    "proofs": "claims deciding paper figures report errata.py",
+}
 SOLVERS = ["float64", "mpmath", "ball"]
 
 
@@ -32,12 +41,55 @@ def importers(folder, module):
     return [path.relative_to(ROOT).as_posix() for path in found]
 
 
+def listing(folder):
+    return {path.relative_to(ROOT / folder).parts[0] for path in (ROOT / folder).rglob("*.py")} - {
+        "__init__.py"
+    }
+
+
+@pytest.mark.parametrize(("folder", "entries"), LISTINGS.items())
+def test_a_crowded_folder_lists_the_steps_of_its_job_and_no_loose_file(folder, entries):
+    assert listing(folder) == set(entries.split())
+
+
+def test_the_tests_mirror_the_source():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
+    assert [folder for folder in folders if not (ROOT / folder).is_dir()] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside a function, or for type checking alone, count too."""
+    paths = [path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
+    modules = {
+        ".".join(["twonstream", *path.relative_to(ROOT).with_suffix("").parts]).removesuffix(
+            ".__init__"
+        ): path
+        for path in paths
+    }
+    graph = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imports(path)}
+        for module, path in modules.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) >= set(modules)
+
+
+@pytest.mark.parametrize("module", ["twonstream", "twonstream.cli"])
+def test_the_package_runs_as_a_module_and_knows_its_version(module):
+    done = subprocess.run([sys.executable, "-m", module, "--version"], capture_output=True, text=True)
+    assert done.stdout.split()[-1] == twonstream.__version__ == version("twonstream")
+
+
 @pytest.mark.parametrize(
     ("folder", "module"),
     [
         *(("symbolic", f"twonstream.{layer}") for layer in ("numeric", "proofs", "cli")),
         *(("numeric", f"twonstream.{layer}") for layer in ("symbolic", "proofs", "cli")),
         ("numeric", "sympy"),
+        *(
+            ("numeric/solvers", f"twonstream.numeric.{use}")
+            for use in ("files", "tables", "crosscheck", "audit")
+        ),
+        ("proofs/deciding", "twonstream.proofs.claims"),
         ("proofs", "twonstream.cli"),
     ],
 )
