@@ -25,6 +25,7 @@ _FLAGS = {
     "light": ("L", "diffuse (the default), stream:K, beam:MU, isotropic:INTENSITY or none."),
     "side": ("S", "Where the light enters: top (the default) or bottom."),
     "flux": ("X", "The light's flux through a horizontal surface (default 1)."),
+    "phi0": ("X", "The azimuth toward which the beams travel, in degrees (default 0)."),
     "surface-albedo": ("X", "Of a Lambertian surface (default 0)."),
     "planck": ("B", "The layer's Planck intensity: B or TOP:BOTTOM,"),
     "temperature": ("T", "or its temperature in K: T or TOP:BOTTOM."),
@@ -36,6 +37,8 @@ _FLAGS = {
     "depth": ("LIST", "Give the light at these depths below the top; 100% is the bottom."),
     "height": ("LIST", "Or at these heights above the bottom."),
     "mu": ("LIST", "Give the intensity there in these directions; mu > 0 is upward."),
+    "phi": ("LIST", "And toward these azimuths of travel, in degrees, in place of the mean over azimuth."),
+    "mode": ("LIST", "Only the term of these Fourier modes m: at phi, or else at 0."),
     "digits": ("D", "Correct significant digits, in place of float64."),
     "certify": (None, "Prove the digits with ball arithmetic."),
 }

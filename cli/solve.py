@@ -6,7 +6,12 @@ from typing import Any
 import click
 
 from twonstream.numeric import solve
-from twonstream.numeric.files.parameters import column_of_flags, directions_of, levels_of
+from twonstream.numeric.files.parameters import (
+    column_of_flags,
+    directions_of,
+    levels_of,
+    warn_of_default_light,
+)
 
 from .options import given, problem_options
 from .solve_report import EXTRAS, report, report_lines
@@ -14,7 +19,7 @@ from .terminal import json_option, print_json, progress_bar
 
 
 @click.command("solve")
-@problem_options(repeatable=("light", "depth", "height", "mu"))
+@problem_options(repeatable=("light", "depth", "height", "mu", "phi", "mode"))
 @click.option(
     "--show",
     metavar="NAME",
@@ -26,8 +31,8 @@ from .terminal import json_option, print_json, progress_bar
 def command(show: Sequence[str], as_json: bool, **all_flags: Any) -> int:
     """Solve a layer or a column. Every number that you type is exact.
 
-    --light, --depth, --height, --mu and --show may be repeated; lights add. A LIST is A,B,C or
-    START:STOP:STEP.
+    --light, --depth, --height, --mu, --phi, --mode and --show may be repeated; lights add. A LIST is A,B,C
+    or START:STOP:STEP.
 
     \b
     twonstream solve --streams 10 --tau 20 --omega 1 --phase rayleigh
@@ -48,6 +53,7 @@ def command(show: Sequence[str], as_json: bool, **all_flags: Any) -> int:
     with progress_bar("Solving") as progress:
         result = solve(column.clouds, column.light, surface=column.surface, progress=progress, **options)
         answer = report(result, column.notes, extras, levels, directions)
+    warn_of_default_light(flags)
     if as_json:
         print_json(answer)
     else:

@@ -3,6 +3,7 @@
 import math
 import shutil
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -11,6 +12,7 @@ import click
 import numpy as np
 
 from twonstream.numeric import Cloud, Field, Planck, Result
+from twonstream.numeric.files.parameters import Direction
 from twonstream.numeric.files.text import printable
 from twonstream.numeric.problem.closure import DIRECTIONAL
 from twonstream.numeric.problem.exact import as_text
@@ -35,7 +37,7 @@ EXTRAS = [name.replace("_", "-") for name in (*_MATRICES, *_LISTS, *_LISTS_INSID
 
 _ERROR_KEYS = {"ball": "radius", "limit": "estimated_error"}
 _STATUS = {
-    "float64": "The last few digits are rounding error. For correct ones, add --digits or --certify.",
+    "float64": "The last few digits are rounding error, unless you add --digits or --certify.",
     "mpmath": "{digits} digits, confirmed at a higher precision. To prove them, add --certify.",
     "ball": "{digits} digits, certified: each true value is proved to lie within its radius (±).",
     "limit": "The error is estimated from convergence, not proved. "
@@ -48,7 +50,7 @@ def report(
     notes: Sequence[str],
     extras: Sequence[str],
     levels: Sequence[tuple[str, Fraction]],
-    directions: Sequence[Fraction],
+    directions: Sequence[Direction],
 ) -> Report:
     """The answer, with numbers in float64 and decimal strings otherwise."""
     if not levels and (directions or result.problem.emits or set(extras) & set(_LISTS_INSIDE)):
@@ -59,11 +61,10 @@ def report(
     inside = [
         {"depth": as_text(point.depth), "height": as_text(point.height)}
         | _quantities(field, [*usual, *(name for name in extras if name in _LISTS_INSIDE)])
-        | {"directions": [{"mu": as_text(mu)} | _quantities(field, ["intensity"], mu) for mu in directions]}
+        | {"directions": [_direction(field, direction) for direction in directions]}
         for field, point in fields
     ]
-    status = _STATUS["float64" if result.digits is None else result.solver].format(digits=result.digits)
-    about = {"solver": result.solver, "digits": result.digits, "status": status}
+    about = {"solver": result.solver, "digits": result.digits, "status": _status(result)}
     return answer | about | {"problem": _problem(result), "notes": list(notes), "levels": inside}
 
 
@@ -85,15 +86,36 @@ def report_lines(answer: Report) -> Iterator[str]:
     yield from _paragraphs([("solver", f"{answer['solver']}. {answer['status']}")])
 
 
-def _quantities(owner: Result | Field, names: Sequence[str], mu: Fraction | None = None) -> Report:
+def _status(result: Result) -> str:
+    """How far the digits can be trusted, and of what they are the digits."""
+    problem = result.problem
+    status = _STATUS["float64" if result.digits is None else result.solver].format(digits=result.digits)
+    if problem.streams == math.inf:
+        return status
+    model = "this closure" if problem.closure else f"these {problem.streams} streams"
+    return f"{status} The numbers are those of {model}, not of the limit (--streams inf)."
+
+
+def _direction(field: Field, direction: Direction) -> Report:
+    """A `phi` of null stands for the mean over azimuth."""
+    mu, phi, mode = direction
+    entry: Report = {"mu": as_text(mu), "phi": None if phi is None else as_text(phi)}
+    return (
+        entry
+        | ({} if mode is None else {"mode": mode})
+        | _quantities(field, ["intensity"], **direction._asdict())
+    )
+
+
+def _quantities(owner: Result | Field, names: Sequence[str], **view: Any) -> Report:
     if owner.digits is None:
         return {
-            name: _floats(getattr(owner, name) if mu is None else getattr(owner, name)(mu)) for name in names
+            name: _floats(getattr(owner, name)(**view) if view else getattr(owner, name)) for name in names
         }
-    texts = {name: owner.text(name, mu) for name in names}
+    texts = {name: owner.text(name, **view) for name in names}
     if owner.solver not in _ERROR_KEYS:
         return texts
-    return texts | {_ERROR_KEYS[owner.solver]: {name: owner.error_text(name, mu) for name in names}}
+    return texts | {_ERROR_KEYS[owner.solver]: {name: owner.error_text(name, **view) for name in names}}
 
 
 def _floats(value: Any) -> Any:
@@ -132,15 +154,25 @@ def _inside(levels: list[Report]) -> Iterator[str]:
     names = [name for name in _INSIDE if name in levels[0]]
     yield from _grid("depth", depths, {name: [_cells(level, name) for level in levels] for name in names})
     titles = [f"depth {depth}" for depth in depths]
-    if directions := levels[0]["directions"]:
-        columns = ([_cells(one, "intensity") for one in level["directions"]] for level in levels)
-        yield from _grid(
-            "mu", [one["mu"] for one in directions], dict(zip(titles, columns, strict=True)), "intensity"
-        )
+    if levels[0]["directions"]:
+        yield from _intensities(levels, titles)
     for name, index, first in ("intensities", "i", 1), ("moments", "l", 0):
         if name in levels[0]:
             lists = {title: _cells(level, name) for title, level in zip(titles, levels, strict=True)}
             yield from _grid(index, range(first, first + len(levels[0][name])), lists, name)
+
+
+def _intensities(levels: list[Report], titles: list[str]) -> Iterator[str]:
+    """A row for each μ. The columns are the levels or, in a grid for each level, the azimuths and modes."""
+    grids: defaultdict[str, defaultdict[str, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
+    for title, level in zip(titles, levels, strict=True):
+        for one in level["directions"]:
+            azimuth = ", ".join(f"{key} {one[key]}" for key in ("phi", "mode") if one.get(key) is not None)
+            grid = grids[f"intensity at {title}" if azimuth else "intensity"]
+            grid[azimuth or title][one["mu"]] = _cells(one, "intensity")
+    for title, grid in grids.items():
+        columns = {name: cells.values() for name, cells in grid.items()}
+        yield from _grid("mu", next(iter(grid.values())), columns, title)
 
 
 def _cells(owner: Report, name: str) -> Any:

@@ -84,7 +84,7 @@ def _delta_m() -> Iterator[Case]:
 
 
 def _single_scattering() -> Iterator[Case]:
-    listed = [1, "0.4", "0.15", "-0.02"]
+    listed = ["1", "0.4", "0.15", "-0.02"]
     for phase, function in (
         (Phase.rayleigh(), forms.rayleigh),
         (Phase.max_forward(3), forms.most_forward),

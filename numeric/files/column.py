@@ -25,11 +25,12 @@ _SURFACE = ("albedo", "temperature", "planck")
 _SPECTRUM = ("wavenumber", "band", "c2", "sigma")
 _LIGHTS = {
     "diffuse": ("flux", "side"),
-    "beam": ("mu0", "flux", "side"),
+    "beam": ("mu0", "phi0", "flux", "side"),
     "stream": ("stream", "flux"),
     "isotropic": ("intensity", "temperature", "side"),
     "none": (),
 }
+LIGHT_OPTIONS = ("side", "flux", "phi0")
 _PARAMETER = {"beam": "mu0", "stream": "stream", "isotropic": "intensity"}
 
 
@@ -177,13 +178,14 @@ def _light(source: object, spectrum: Document | None) -> Light:
         raise InputError(f"give its kind: one of {', '.join(_LIGHTS)}")
     text = string(keys["kind"], "kind")
     if (kind := text.lower()) not in _PARAMETER:
-        keys = section(keys, ("kind", "flux", "side"))
-        return parse_light(text, side=keys.get("side"), flux=keys.get("flux"))
+        return parse_light(text, **_light_options(section(keys, ("kind", *LIGHT_OPTIONS))))
     keys, name = section(keys, ("kind", *_LIGHTS[kind])), _PARAMETER[kind]
     if "temperature" in keys:
         return Light.isotropic(_emission(keys, spectrum, pair=False), side=keys.get("side", "top"))
     if name not in keys:
         raise InputError(f"the light {kind} needs its {name}: write {kind}:VALUE, or give the key {name}")
-    return parse_light(
-        f"{kind}:{as_text(exact(keys[name], name))}", side=keys.get("side"), flux=keys.get("flux")
-    )
+    return parse_light(f"{kind}:{as_text(exact(keys[name], name))}", **_light_options(keys))
+
+
+def _light_options(keys: Document) -> Document:
+    return {key: keys[key] for key in LIGHT_OPTIONS if key in keys}

@@ -38,8 +38,10 @@ def parse_phase(text: str) -> Phase:
     raise InputError(f"the name must be one of {PHASES}, not {quote(text)}")
 
 
-def parse_light(text: str, *, side: str | None = None, flux: Number | None = None) -> Light:
-    """The light of a name. `side` is the top and `flux` is 1 unless given.
+def parse_light(
+    text: str, *, side: str | None = None, flux: Number | None = None, phi0: Number | None = None
+) -> Light:
+    """The light of a name. `side` is the top, `flux` is 1 and a beam's `phi0` is 0 unless given.
 
     >>> parse_light("beam:0.5", flux=2)
     Light(beam:0.5 of flux 2)
@@ -49,6 +51,8 @@ def parse_light(text: str, *, side: str | None = None, flux: Number | None = Non
         raise InputError(f"the light {quote(text)} takes no side: stream K enters the bottom if K > n")
     if kind in ("isotropic", "none") and flux is not None:
         raise InputError(f"the light {quote(text)} takes no flux: only diffuse light, beams and streams do")
+    if kind != "beam" and phi0 is not None:
+        raise InputError(f"the light {quote(text)} takes no phi0: only a beam has an azimuth")
     side, flux = "top" if side is None else side, 1 if flux is None else flux
     match kind, parameter:
         case "none", None:
@@ -58,7 +62,7 @@ def parse_light(text: str, *, side: str | None = None, flux: Number | None = Non
         case "stream", str():
             return Light.stream(whole(parameter, "the stream"), flux=flux)
         case "beam", str():
-            return Light.beam(parameter, side=side, flux=flux)
+            return Light.beam(parameter, 0 if phi0 is None else phi0, side=side, flux=flux)
         case "isotropic", str():
             return Light.isotropic(parameter, side=side)
     raise InputError(f"the light must be {LIGHTS}, not {quote(text)}")

@@ -1,13 +1,16 @@
 """A problem given as flat parameters: the flags of `solve`, or a row of a table."""
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..errors import InputError
-from ..problem.exact import exact, quote, within
-from .column import Column, Plan, read_plan
+from ..errors import InputError, warn
+from ..problem.exact import as_text, exact, quote, whole, within
+from ..problem.sizes import MAX_STREAMS
+from .column import LIGHT_OPTIONS, Column, Plan, read_plan
 from .ranges import Values, split_items
 from .shelf import PHASE_KEYS, Shelf
 
@@ -17,7 +20,14 @@ MAX_POINTS = 10_000  # levels or directions for one solution
 _OF_LAYER = ("tau", "omega", "coalbedo", "temperature", "planck")
 _OF_SURFACE = ("albedo", "temperature", "planck")
 _OF_SPECTRUM = ("wavenumber", "band")
-_OF_LIGHT = ("side", "flux")
+
+
+class Direction(NamedTuple):
+    """The arguments of `Field.intensity`."""
+
+    mu: Fraction
+    phi: Fraction | None = None
+    mode: int | None = None
 
 
 def column_of_flags(flags: Mapping[str, Any]) -> Column:
@@ -34,7 +44,7 @@ def check_together(given: Collection[str]) -> None:
     if "column" in given:
         if clash := [key for key in (*_OF_LAYER, *PHASE_KEYS) if key in given]:
             raise InputError(f"a column has its own layers: give either column or {clash[0]}")
-        if "light" not in given and (loose := [key for key in _OF_LIGHT if key in given]):
+        if "light" not in given and (loose := [key for key in LIGHT_OPTIONS if key in given]):
             raise InputError(f"{loose[0]} does not change a column's own light: give light as well")
     elif "tau" not in given:
         raise InputError("give tau with omega or coalbedo, or a column file")
@@ -42,6 +52,16 @@ def check_together(given: Collection[str]) -> None:
         raise InputError("give exactly one of omega and coalbedo")
     elif set(_OF_SPECTRUM) & set(given) and not {"temperature", "surface_temperature"} & set(given):
         raise InputError("a wavenumber or a band needs a temperature or a surface_temperature")
+
+
+def warn_of_default_light(given: Collection[str]) -> None:
+    """One layer is lit unless it is told otherwise, which whoever gives it a temperature may not expect."""
+    warm = any(key.endswith(("planck", "temperature")) for key in given)
+    if warm and not {"column", "light", *LIGHT_OPTIONS} & set(given):
+        warn(
+            "no light was given, so a diffuse flux of 1 falls on the top and adds to the emission: "
+            "give --light none for the emission alone, or --light diffuse to keep it"
+        )
 
 
 def column_of(parameters: Mapping[str, Any], base: Plan | Shelf) -> Column:
@@ -56,7 +76,7 @@ def column_of(parameters: Mapping[str, Any], base: Plan | Shelf) -> Column:
     document = dict(base.document)
     if "light" in parameters:
         lights = [parameters["light"]] if isinstance(parameters["light"], str) else parameters["light"]
-        document["light"] = [{"kind": light} | picked(_OF_LIGHT) for light in lights]
+        document["light"] = _with_options(lights, picked(LIGHT_OPTIONS))
     for part, new, rivals in (
         ("surface", picked(_OF_SURFACE, "surface_"), {"temperature", "planck"}),
         ("spectrum", picked(_OF_SPECTRUM), set(_OF_SPECTRUM)),
@@ -72,9 +92,26 @@ def levels_of(flags: Mapping[str, Any], column: Column) -> list[tuple[str, Fract
     return [(name, level_of(text, name, column)) for name in LEVELS for text in _listed(flags, name)]
 
 
-def directions_of(flags: Mapping[str, Any]) -> list[Fraction]:
-    """The cosines that the flags of `solve` list."""
-    return [within(text, "mu", -1, 1) for text in _listed(flags, "mu")]
+def directions_of(flags: Mapping[str, Any]) -> list[Direction]:
+    """Every combination of the cosines, azimuths and modes that the flags of `solve` list."""
+    check_directions(flags)
+    axes = [[direction_part(name, text) for text in _listed(flags, name)] for name in Direction._fields]
+    if math.prod(len(axis) or 1 for axis in axes) > MAX_POINTS:
+        raise InputError(f"mu, phi and mode make more directions than the limit of {MAX_POINTS}")
+    return [Direction(*parts) for parts in product(axes[0], *(axis or [None] for axis in axes[1:]))]
+
+
+def check_directions(given: Collection[str]) -> None:
+    """Refuse an azimuth or a mode that belongs to no direction."""
+    if "mu" not in given and (loose := [name for name in Direction._fields if name in given]):
+        raise InputError(f"{loose[0]} belongs to the intensity in a direction: give mu as well")
+
+
+def direction_part(name: str, text: str) -> Any:
+    """A "mu", a "phi" or a "mode"."""
+    if name == "mode":
+        return whole(as_text(within(text, name, 0, MAX_STREAMS - 1)), name)
+    return within(text, name, -1, 1) if name == "mu" else exact(text, name)
 
 
 def level_of(text: str, name: str, column: Column) -> Fraction:
@@ -84,6 +121,13 @@ def level_of(text: str, name: str, column: Column) -> Fraction:
     if not 0 <= (level := exact(text, name)) <= column.tau:
         raise InputError(f"{name} must lie in [0, {quote(column.tau)}], the column's tau, not {quote(text)}")
     return level
+
+
+def _with_options(lights: Sequence[str], options: dict[str, Any]) -> list[dict[str, Any]]:
+    """Each light with the options. Among several, an azimuth goes to the beams alone."""
+    beams = [light for light in lights if light.strip().lower().startswith("beam")] or lights
+    rest = {key: value for key, value in options.items() if key != "phi0"}
+    return [{"kind": light} | (options if light in beams else rest) for light in lights]
 
 
 def _listed(flags: Mapping[str, Any], name: str) -> Values:

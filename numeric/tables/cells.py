@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, PrecisionError
 from ..files.column import Column
-from ..files.parameters import LEVELS, level_of
+from ..files.parameters import LEVELS, Direction, level_of
 from ..result import Field, Result
 from ..solvers.budget import UNDERFLOW, budget
 from ..solvers.protocol import ENERGIES
@@ -86,8 +86,9 @@ def _common_digits(value: float, margin: float, most: int) -> str:
 def _row(spec: Spec, result: Result, column: Column, point: Parameters, at: Callable[..., Field]) -> Cells:
     try:
         level = {name: level_of(point[name], name, column) for name in LEVELS if name in point}
+        view = {name: point[name] for name in Direction._fields if name in point}
         texts = [
-            _energy(result, name) if name in ENERGIES else _inside(at(**level), name, level, point.get("mu"))
+            _energy(result, name) if name in ENERGIES else _inside(at(**level), name, level, view)
             for name in spec.quantities
         ]
     except Exception as error:
@@ -103,12 +104,14 @@ def _energy(result: Result, name: str) -> list[str]:
     return float_texts(value, abs(value) * _budget(result, value))
 
 
-def _inside(field: Field, name: str, level: dict[str, Fraction], mu: str | None) -> list[str]:
-    mu = mu if name == "intensity" else None
+def _inside(field: Field, name: str, level: dict[str, Fraction], view: dict[str, Any]) -> list[str]:
+    view = view if name == "intensity" else {}
     if field.digits is not None:
-        return [field.text(name, mu)]
-    value = getattr(field, name) if mu is None else field.intensity(mu)
-    size = abs(value) + (_cancelled(field, name, level) if value or mu is None else 0)
+        return [field.text(name, **view)]
+    value = field.intensity(**view) if view else getattr(field, name)
+    size = abs(value) + (_cancelled(field, name, level) if value or not view else 0)
+    if value and len(view) > 1:
+        size += _modes(field, view["mu"])
     return float_texts(value, _INSIDE * size * _budget(field, size))
 
 
@@ -124,6 +127,12 @@ def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:
         # These phase functions have zeros. Along one, the intensity is what rounding leaves of the brightest.
         return float(1e-4 * max(*abs(field.intensities), field.moments[0]))
     return 0.0
+
+
+def _modes(field: Field, mu: str) -> float:
+    """The size of the Fourier terms, which add up along a beam or against it, and elsewhere cancel."""
+    beams = {source.phi0 for source in field.problem.light.sources if source.kind == "beam"}
+    return max((abs(field.intensity(mu, phi0 + turn)) for phi0 in beams for turn in (0, 180)), default=0.0)
 
 
 def _budget(owner: Result | Field, value: float) -> float:

@@ -43,8 +43,13 @@ _OF_QUANTITY = {
     "flux_net": "flux_net is up minus down.",
     "k_integral": "k_integral is half the integral of mu^2 I over mu, beams included.",
     "heating_rate": "heating_rate is 4 pi (1 - omega) (mean intensity - B), per unit of optical thickness.",
-    "intensity": "intensity is averaged over azimuth, and leaves out unscattered beams and streams.",
 }
+_OF_MEAN = "intensity is averaged over azimuth, and leaves out unscattered beams and streams."
+_OF_AZIMUTH = (
+    "intensity leaves out unscattered beams and streams. phi is its azimuth of travel in degrees, and a beam "
+    "travels toward phi0, or 0. It is the sum of I_m cos m(phi - phi0) over all modes m."
+)
+_OF_MODE = "A row holds only the term of its mode: at phi, or else at phi = 0."
 _OF_EMISSION = (
     "planck is the Planck intensity B, linear in optical thickness inside a layer; A:B is top and bottom. "
     "Temperatures are in K, wavenumbers in 1/cm, and B in W/m2/sr (per 1/cm at one wavenumber)."
@@ -82,6 +87,10 @@ def _conventions(spec: Spec) -> Iterator[str]:
     if set(spec.quantities) - set(ENERGIES):
         yield _OF_LEVELS
     yield from (_OF_QUANTITY[name] for name in spec.quantities if name in _OF_QUANTITY)
+    if "mu" in spec.items:
+        yield _OF_AZIMUTH if {"phi", "mode"} & set(spec.items) else _OF_MEAN
+    if "mode" in spec.items:
+        yield _OF_MODE
     if "closure" in spec.items:
         yield from _OF_CLOSURES
     if spec.warm:

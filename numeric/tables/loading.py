@@ -12,7 +12,15 @@ from ..errors import InputError
 from ..files.column import Plan, plan_of, read_plan
 from ..files.documents import Document, check_version, parse_toml, section, string
 from ..files.names import is_phase_name
-from ..files.parameters import LEVELS, MAX_POINTS, check_together
+from ..files.parameters import (
+    LEVELS,
+    MAX_POINTS,
+    Direction,
+    check_directions,
+    check_together,
+    direction_part,
+    warn_of_default_light,
+)
 from ..files.ranges import is_range, split_items
 from ..files.shelf import PHASE_KEYS, Shelf, check_name, locate, name_for
 from ..files.text import FilePath, blaming, printable, read_text
@@ -64,11 +72,12 @@ def spec_of(
     outdone = {key for rivals in _RIVALS if set(rivals) & set(changes) for key in rivals}
     keys = {key: value for key, value in section(document, _KEYS).items() if key not in outdone} | changes
     check_together(keys)
+    check_directions(keys)
     if "closure" in keys:
         keys.setdefault("streams", 2)
     if "streams" not in keys:
         raise InputError("give streams: even numbers, or inf")
-    keys = _defaults(keys) | keys
+    given, keys = set(keys), _defaults(keys) | keys
     folders = {name: Path() if name in changes else folder for name in ("phase", "column")}
     items = {name: _items(keys[name], name, folders.get(name)) for name in PARAMETERS if name in keys}
     shelf, plans = Shelf(keys.get("phases")), dict[str, Plan]()
@@ -81,6 +90,7 @@ def spec_of(
     _check_size(spec)
     _check_values(spec)
     _check_closure(spec)
+    warn_of_default_light(given)
     return spec
 
 
@@ -229,8 +239,8 @@ def _check_values(spec: Spec) -> None:
                 as_closure(value)
             elif name in LEVELS:
                 within(value.removesuffix("%"), name, 0, 100 if value.endswith("%") else MAX_TAU**2)
-            elif name == "mu":
-                within(value, name, -1, 1)
+            elif name in Direction._fields:
+                direction_part(name, value)
             else:
                 spec.column(first | {name: value})
 

@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from ..files.column import Column, Plan
 from ..files.documents import VERSION, Document
-from ..files.parameters import LEVELS, column_of
+from ..files.parameters import LEVELS, Direction, column_of
 from ..files.ranges import Values
 from ..files.shelf import Shelf
 from ..problem.exact import as_text, exact
@@ -31,9 +31,9 @@ OF_CASE = (
         "temperature",
     ),
     *("wavenumber", "band", "surface_albedo", "surface_planck", "surface_temperature"),
-    *("light", "side", "flux"),
+    *("light", "side", "flux", "phi0"),
 )
-OF_POINT = (*LEVELS, "mu")
+OF_POINT = (*LEVELS, *Direction._fields)
 PARAMETERS = (*OF_CASE, *OF_POINT)
 
 FLUXES = ("flux_up", "flux_down_diffuse", "flux_direct")
