@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .errors import InputError
-from .problem.exact import FLOAT_TYPES, Number, exact, floats_among, quote, whole, within
+from .problem.batch import as_array, in_range, is_array, numbers
+from .problem.exact import Number, floats_among, quote, whole
 from .problem.floats import warn_of_float, warn_of_level
+from .problem.levels import BOUNDARIES, Level, checked_level
 from .problem.posing import Problem
 from .problem.sizes import MAX_STREAMS
-from .solvers.protocol import ENERGIES, Query, Reading, Solution
+from .solvers.protocol import ENERGIES, Query, Reading, Solution, one_by_one
+from .value import Value
 
-_DIRECTIONAL = ("cosines", "weights", "moments", "k_integral", "intensities", "intensity")
+Numbers = Number | ArrayLike
+
+_DIRECTIONAL = ("cosines", "weights", "moments", "actinic_flux", "k_integral", "intensities", "intensity")
 
 
 class _View(NamedTuple):
@@ -22,6 +28,17 @@ class _View(NamedTuple):
     mu: Any = None
     phi: Any = None
     mode: Any = None
+
+    def key(self) -> tuple[Any, ...]:
+        """What tells it from other views, and can be hashed."""
+        arrays = (
+            (as_array(x, name) if is_array(x) else x) for name, x in zip(self._fields, self, strict=True)
+        )
+        return tuple((x.shape, *x.ravel().tolist()) if isinstance(x, np.ndarray) else x for x in arrays)
+
+    @property
+    def given(self) -> bool:
+        return any(x is not None for x in self)
 
 
 _NO_VIEW = _View()
@@ -36,6 +53,12 @@ class _Quantity:
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+
+    @overload
+    def __get__(self, instance: "_Quantities", owner: type) -> Value: ...
+
     def __get__(self, instance: "_Quantities | None", owner: type) -> Any:
         return self if instance is None else instance._reading(self.name).value
 
@@ -47,7 +70,7 @@ class _Quantities:
     problem: Problem
     digits: int | None
     _solution: Solution
-    _level: tuple[str, Any] | None = None
+    _level: Level | None = None
     _readings: dict[object, Reading] = field(default_factory=dict)
 
     @property
@@ -56,7 +79,7 @@ class _Quantities:
         return self._solution.solver
 
     def text(
-        self, name: str, mu: Number | None = None, phi: Number | None = None, *, mode: int | None = None
+        self, name: str, mu: Numbers | None = None, phi: Numbers | None = None, *, mode: int | None = None
     ) -> Any:
         """A quantity in decimals: the digits asked for or, in the limit, those that have settled."""
         value, error = self._reading(name, _View(mu, phi, mode))
@@ -69,7 +92,7 @@ class _Quantities:
         return _each(decimal_text, value, self.digits)
 
     def error(
-        self, name: str, mu: Number | None = None, phi: Number | None = None, *, mode: int | None = None
+        self, name: str, mu: Numbers | None = None, phi: Numbers | None = None, *, mode: int | None = None
     ) -> Any:
         """The proved radius of a quantity from the ball solver, or its estimated error in the limit.
 
@@ -78,7 +101,7 @@ class _Quantities:
         return self._reading(name, _View(mu, phi, mode)).error
 
     def error_text(
-        self, name: str, mu: Number | None = None, phi: Number | None = None, *, mode: int | None = None
+        self, name: str, mu: Numbers | None = None, phi: Numbers | None = None, *, mode: int | None = None
     ) -> Any:
         """`error` in decimals. A proved radius is widened to hold about `text`, whose digits are rounded."""
         value, error = self._reading(name, _View(mu, phi, mode))
@@ -91,7 +114,7 @@ class _Quantities:
         return _each(radius_text, value, error, self.digits)
 
     def _reading(self, name: str, view: _View = _NO_VIEW) -> Reading:
-        key = name, view
+        key = (name, *view.key()) if view.given else name
         if self.problem.closure and name in _DIRECTIONAL:
             raise InputError(f"a closure defines fluxes and no directions, so it has no {name}")
         if key not in self._readings:
@@ -102,9 +125,12 @@ class _Quantities:
         return self._readings[key]
 
     def _read(self, name: str, view: _View) -> Reading:
-        if view != _NO_VIEW or not isinstance(getattr(type(self), name, None), _Quantity):
+        if view.given or not isinstance(getattr(type(self), name, None), _Quantity):
             raise InputError(f"{quote(name)} is not a quantity of a {type(self).__name__}")
-        return self._solution.read(Query(name, self._level))
+        return self._ask(Query(name, self._level))
+
+    def _ask(self, query: Query) -> Reading:
+        return one_by_one(self._solution, query, self.problem) if self.digits else self._solution.read(query)
 
     def _shown(self) -> tuple[str, ...]:
         raise NotImplementedError
@@ -123,40 +149,46 @@ class _Quantities:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Field(_Quantities):
-    """The light at one level, from the incident light and from emission. μ > 0 is upward."""
+    """The light at one level or many, from the incident light and from emission. μ > 0 is upward.
+
+    The axes of a quantity run: batch, level, μ, φ. One that is not asked for by an array is left out.
+    """
 
     flux_up = _Quantity("The whole upward flux, 2π∫μI dμ.")
     flux_down = _Quantity("The whole downward flux, as a positive number.")
     flux_direct = _Quantity("The part of `flux_down` in beams from the top, dimmed by the unscaled depth.")
     flux_down_diffuse = _Quantity("The rest of `flux_down`.")
     flux_net = _Quantity("Up minus down: the paper's Z (38).")
+    actinic_flux = _Quantity("4πI_0, the intensity summed over all directions, beams included.")
     moments = _Quantity("I_l of (4) for l < 2n, beams included.")
     k_integral = _Quantity("K of (40), ½∫μ²I dμ, beams included.")
     intensities = _Quantity("I(μ_i) of each stream, unweighted (10), in ascending μ. Beams are not in it.")
     heating_rate = _Quantity("4π(1−ω̃)(I_0 − B) of (44), for a unit of unscaled τ.")
 
-    def intensity(self, mu: Number, phi: Number | None = None, *, mode: int | None = None) -> Any:
+    def intensity(self, mu: Numbers, phi: Numbers | None = None, *, mode: int | None = None) -> Value:
         """The intensity at any μ in [−1, 1], without unscattered beams and streams.
 
         `phi` is the azimuth of travel in degrees. Without it, this is the mean over azimuth.
         `mode` picks one term of the series Σ I_m·cos m(φ − φ₀): at `phi`, or without it at φ = 0.
         At μ = 0 it is the source function: on a face, the limit of the light that leaves.
         """
-        return self._reading("intensity", _View(mu, phi, mode)).value
+        value: Value = self._reading("intensity", _View(mu, phi, mode)).value
+        return value
 
     def _read(self, name: str, view: _View) -> Reading:
         if name != "intensity":
             return super()._read(name, view)
-        mean = Query(name, self._level, within(view.mu, "mu", -1, 1))
-        phi, mode = exact(0 if view.phi is None else view.phi, "phi") % 360, self._mode(view.mode)
+        mean = Query(name, self._level, in_range(view.mu, "mu", -1, 1))
+        phi, mode = numbers(0 if view.phi is None else view.phi, "phi"), self._mode(view.mode)
         if self.digits:
-            any(warn_of_float(*given, self.digits) for given in floats_among(mu=view.mu, phi=view.phi))
-        if mode == 0 or (mode is None and view.phi is None):
-            return self._solution.read(mean)
-        if self.problem.has_azimuth:
-            return self._solution.read(mean._replace(phi=phi, mode=mode))
-        reading = self._solution.read(mean)
-        return Reading(*(x if x is None else 0 * abs(x) for x in reading)) if mode else reading
+            floats = [*_floats("mu", view.mu), *_floats("phi", view.phi)]
+            any(warn_of_float(*given, self.digits) for given in floats)
+        if mode != 0 and (mode or view.phi is not None) and self.problem.has_azimuth:
+            return self._ask(mean._replace(phi=phi if is_array(phi) else phi % 360, mode=mode))
+        reading = self._ask(mean)
+        if mode:
+            reading = Reading(*(x if x is None else 0 * abs(x) for x in reading))
+        return Reading(*(_repeated(x, phi.shape) for x in reading)) if is_array(phi) else reading
 
     def _mode(self, mode: Any) -> int | None:
         if mode is None:
@@ -184,19 +216,25 @@ class Result(_Quantities):
     cosines = _Quantity("μ_1 … μ_2n of (15).")
     weights = _Quantity("w_1 … w_2n of (22), which sum to 2.")
 
-    def at(self, *, height: Number | None = None, depth: Number | None = None) -> Field:
-        """The light at a `height` above the bottom (the paper's τ), or at a `depth` below the top."""
+    def at(self, *, height: Numbers | None = None, depth: Numbers | None = None) -> Field:
+        """The light at a `height` above the bottom (the paper's τ), or at a `depth` below the top.
+
+        An array gives each of its levels, in every member of a batch.
+        """
         if (height is None) == (depth is None):
             raise InputError("give exactly one of height and depth")
-        level = ("depth", depth) if height is None else ("height", height)
-        if self.problem.shape is None:
-            self.problem.locate(*level)
-        if self.digits and isinstance(level[1], FLOAT_TYPES):
-            warn_of_level(self.problem, *level, self.digits)
+        name, value = ("depth", depth) if height is None else ("height", height)
+        level = checked_level(self.problem, name, value)
+        if self.digits:
+            any(warn_of_level(self.problem, *given, self.digits) for given in _floats(name, value))
         return Field(self.problem, self.digits, self._solution, level)
 
+    def profile(self) -> Field:
+        """The light at every boundary, top first: one level more than there are layers."""
+        return Field(self.problem, self.digits, self._solution, BOUNDARIES)
+
     def _read(self, name: str, view: _View) -> Reading:
-        if name in ENERGIES and view == _NO_VIEW:
+        if name in ENERGIES and not view.given:
             return self._solution.read(Query(name)) if self.problem.light.sources else Reading(None)
         if name == "penetration_lengths" and len(self.problem.clouds) > 1:
             raise InputError("penetration lengths belong to one layer: solve that layer alone")
@@ -204,6 +242,17 @@ class Result(_Quantities):
 
     def _shown(self) -> tuple[str, ...]:
         return ENERGIES
+
+
+def _floats(name: str, value: Any) -> list[tuple[str, Any]]:
+    """The floats in a number or an array, each with the name."""
+    items = as_array(value, name).flat if is_array(value) else [value]
+    return [given for item in items for given in floats_among(**{name: item})]
+
+
+def _repeated(value: Any, shape: tuple[int, ...]) -> Any:
+    """The same along new last axes."""
+    return None if value is None else np.multiply.outer(value, np.ones(shape, int))
 
 
 def _each(function: Any, value: Any, *others: Any) -> Any:

@@ -23,14 +23,16 @@ def warn_of_floats(problem: Problem, digits: int) -> None:
         )
 
 
-def warn_of_level(problem: Problem, name: str, level: Any, digits: int) -> None:
+def warn_of_level(problem: Problem, name: str, level: Any, digits: int) -> bool:
     """A float level may have been taken for a boundary. Its distance from the nearest one matters."""
     meant, point = Fraction(str(level)), problem.locate(name, level)
     depth = meant if name == "depth" else problem.bottoms[-1] - meant
     bottom = problem.bottoms[point.layer]
     scale = min(abs(depth - face) for face in (bottom, bottom - problem.clouds[point.layer].tau))
-    if abs(point.depth - depth) * 10 ** (digits + 1) > (scale or meant):
+    spoils: bool = abs(point.depth - depth) * 10 ** (digits + 1) > (scale or meant)
+    if spoils:
         _warn(name, level, digits)
+    return spoils
 
 
 def warn_of_float(name: str, value: Any, digits: int) -> bool:

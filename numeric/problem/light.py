@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
+
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from .batch import described, is_array, nonzero, numbers, require, rounded
 from .exact import Floats, Number, as_text, exact, floats_among, quote, whole
-from .planck import Planck, Radiance, radiance
+from .planck import Intensity, Planck, Radiance, radiance
 from .sizes import MAX_FLUX
 
 _ZERO, _UNIT = Fraction(0), Fraction(1)
@@ -18,7 +22,7 @@ class Source:
     kind: str  # "diffuse", "isotropic", "beam" or "stream"
     side: str | None  # None for a stream, whose side depends on how many there are
     strength: Radiance  # the flux through a horizontal surface; for "isotropic", the intensity
-    mu0: Fraction = _UNIT
+    mu0: Any = _UNIT
     stream: int = 0
     phi0: Fraction = _ZERO  # the azimuth toward which a beam travels, in degrees from 0 up to 360
 
@@ -27,15 +31,15 @@ class Source:
         return self.stream <= pairs if self.side is None else self.side == "top"
 
     def __str__(self) -> str:
-        name = {"beam": f"beam:{as_text(self.mu0)}", "stream": f"stream:{self.stream}"}.get(
-            self.kind, self.kind
-        )
-        amount = (
-            as_text(self.strength) if isinstance(self.strength, Fraction) else f"{float(self.strength):g}"
-        )
+        names = {"beam": f"beam:{described(self.mu0, as_text)}", "stream": f"stream:{self.stream}"}
+        name = names.get(self.kind, self.kind)
+        if isinstance(self.strength, Planck):
+            amount = described(self.strength.value, "{:g}".format)
+        else:
+            amount = described(self.strength, as_text)
         if self.kind == "isotropic":
             name += f" of intensity {amount}"
-        elif self.strength != 1:
+        elif amount != "1":
             name += f" of flux {amount}"
         if self.phi0:
             name += f" toward phi {as_text(self.phi0)}"
@@ -46,6 +50,8 @@ class Source:
 class Light:
     """Incident light. Make one with a class method; lights add. `flux` crosses a horizontal surface.
 
+    For a batch, `flux`, `mu0` and `intensity` may be arrays.
+
     >>> Light.beam("0.5", flux=2) + Light.diffuse(side="bottom")
     Light(beam:0.5 of flux 2 + diffuse from below)
     """
@@ -54,34 +60,38 @@ class Light:
     _floats: Floats = field(default=(), compare=False)
 
     @classmethod
-    def diffuse(cls, *, side: str = "top", flux: Number = 1) -> "Light":
+    def diffuse(cls, *, side: str = "top", flux: Number | ArrayLike = 1) -> "Light":
         """The same intensity in every incoming stream."""
         return cls((Source("diffuse", _side(side), _flux(flux)),), floats_among(flux=flux))
 
     @classmethod
-    def isotropic(cls, intensity: Number | Planck, *, side: str = "top") -> "Light":
+    def isotropic(cls, intensity: Intensity, *, side: str = "top") -> "Light":
         """Diffuse light given by its intensity, as from an emitting boundary.
 
         Its flux is the quadrature's sum, which for Gauss streams is not quite π·intensity (156).
         """
         source = Source("isotropic", _side(side), radiance(intensity, "intensity"))
-        return cls((source,) if source.strength else (), floats_among(intensity=intensity))
+        return cls((source,) if nonzero(source.strength) else (), floats_among(intensity=intensity))
 
     @classmethod
-    def beam(cls, mu0: Number, phi0: Number = 0, *, side: str = "top", flux: Number = 1) -> "Light":
+    def beam(
+        cls, mu0: Number | ArrayLike, phi0: Number = 0, *, side: str = "top", flux: Number | ArrayLike = 1
+    ) -> "Light":
         """A collimated beam whose direction cosine has the size `mu0`, in (0, 1].
 
         It travels toward the azimuth `phi0`, in degrees.
         """
-        cosine = exact(mu0, "mu0")
-        if not 0 < cosine <= 1:
+        cosine = rounded(numbers(mu0, "mu0"))
+        if is_array(mu0):
+            require((cosine > 0) & (cosine <= 1), cosine, "the beam's mu0 must lie in (0, 1]")
+        elif not 0 < cosine <= 1:
             raise InputError(f"the beam's mu0 must lie in (0, 1], not {quote(mu0)}")
         azimuth = _ZERO if type(phi0) is int and not phi0 else exact(phi0, "phi0") % 360
         source = Source("beam", _side(side), _flux(flux), mu0=cosine, phi0=azimuth)
         return cls((source,), floats_among(mu0=mu0, phi0=phi0, flux=flux))
 
     @classmethod
-    def stream(cls, k: int, *, flux: Number = 1) -> "Light":
+    def stream(cls, k: int, *, flux: Number | ArrayLike = 1) -> "Light":
         """Stream k of (15), counted from 1 in ascending μ. It enters the bottom if k > n."""
         index = whole(k, "the stream")
         if index < 1:
@@ -111,10 +121,12 @@ def _side(side: str) -> str:
     return side
 
 
-def _flux(flux: Number) -> Fraction:
+def _flux(flux: Any) -> Any:
     if type(flux) is int and flux == 1:
         return _UNIT
-    number = exact(flux, "flux")
-    if not Fraction(1, MAX_FLUX) <= number <= MAX_FLUX:
-        raise InputError(f"flux must lie in [{1 / MAX_FLUX:g}, {MAX_FLUX:g}], not {quote(flux)}")
-    return number
+    number, rule = numbers(flux, "flux"), f"flux must lie in [{1 / MAX_FLUX:g}, {MAX_FLUX:g}]"
+    if is_array(flux):
+        require((number >= 1 / MAX_FLUX) & (number <= MAX_FLUX), number, rule)
+    elif not Fraction(1, MAX_FLUX) <= number <= MAX_FLUX:
+        raise InputError(f"{rule}, not {quote(flux)}")
+    return rounded(number)

@@ -7,8 +7,13 @@ from functools import cached_property, lru_cache
 from itertools import accumulate, islice, repeat
 from math import comb
 from operator import mul
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
+from .batch import described, is_array, numbers, require, rounded
 from .exact import Floats, Number, as_text, exact, floats_among, quote, whole
 from .sizes import MAX_MOMENTS, MAX_STREAMS
 
@@ -22,7 +27,7 @@ class Phase:
     """
 
     kind: str
-    parameters: tuple[Fraction, ...] = ()
+    parameters: tuple[Any, ...] = ()  # fractions or, for a batch, one array that has them on its last axis
     _floats: Floats = field(default=(), compare=False)
 
     @classmethod
@@ -36,8 +41,12 @@ class Phase:
         return cls("rayleigh")
 
     @classmethod
-    def henyey_greenstein(cls, g: Number) -> "Phase":
-        """p_l = gˡ, for |g| < 1."""
+    def henyey_greenstein(cls, g: Number | ArrayLike) -> "Phase":
+        """p_l = gˡ, for |g| < 1. An array makes a batch."""
+        if is_array(g):
+            values = rounded(numbers(g, "g"))
+            require(abs(values) < 1, values, "the asymmetry g must have |g| < 1")
+            return cls("hg", (values[..., None],))
         asymmetry = exact(g, "g")
         if abs(asymmetry.numerator) >= asymmetry.denominator:
             raise InputError(f"the asymmetry g must have |g| < 1, not {quote(g)}")
@@ -54,10 +63,15 @@ class Phase:
         return cls("backward", (_order(p),))
 
     @classmethod
-    def from_moments(cls, p_l: Iterable[Number]) -> "Phase":
-        """From p_0 = 1, p_1, …, without the factor 2l+1. Later moments are zero."""
+    def from_moments(cls, p_l: Iterable[Number] | ArrayLike) -> "Phase":
+        """From p_0 = 1, p_1, …, without the factor 2l+1. Later moments are zero.
+
+        An array with more than one axis makes a batch, and has l on the last.
+        """
         if isinstance(p_l, str) or not isinstance(p_l, Iterable):
             raise InputError(f"the moments must be a list of numbers, not {quote(p_l)}")
+        if getattr(p_l, "ndim", 1) > 1 or (isinstance(p_l, list | tuple) and p_l and is_array(p_l[0])):
+            return cls("moments", (_many_moments(p_l),))
         given = {f"p_{l}": p for l, p in enumerate(islice(p_l, MAX_MOMENTS + 1))}
         if len(given) > MAX_MOMENTS:
             raise InputError(f"there are more moments than the limit of {MAX_MOMENTS}")
@@ -72,11 +86,38 @@ class Phase:
                 )
         return cls("moments", moments, floats_among(**given))
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of its batch, which is () for a single phase function."""
+        first = self.parameters[0] if self.parameters else None
+        return first.shape[:-1] if isinstance(first, np.ndarray) else ()
+
     def moments(self, count: int) -> tuple[Fraction, ...]:
-        """p_0 … p_(count−1), exactly."""
-        return _moments(self, count)
+        """p_0 … p_(count−1), exactly. In a batch each is an array of floats."""
+        return tuple(np.moveaxis(self.table(count), -1, 0)) if self.shape else _moments(self, count)
+
+    def table(self, count: int) -> NDArray[np.float64]:
+        """`moments` as one array of floats, with l on its last axis."""
+        if not self.shape:
+            return np.array(self.moments(count), float)
+        given: NDArray[np.float64] = self.parameters[0]
+        if self.kind == "hg":
+            return given ** np.arange(count)
+        table = np.zeros((*self.shape, count))
+        table[..., : given.shape[-1]] = given[..., :count]
+        return table
+
+    def members(self, shape: tuple[int, ...], index: tuple[Any, ...]) -> "Phase":
+        """Those at an index into a batch of that shape. A single member is exact again."""
+        if not self.shape:
+            return self
+        (given,) = self.parameters
+        chosen = np.broadcast_to(given, shape + given.shape[-1:])[index]
+        return Phase(self.kind, (chosen,) if chosen.ndim > 1 else tuple(map(Fraction, chosen.tolist())))
 
     def __str__(self) -> str:
+        if self.shape:
+            return f"{self.kind}:{described(self.parameters[0][..., 0], str)}"
         if self.kind == "moments":
             return f"{len(self.parameters)} moments"
         return ":".join([self.kind, *map(as_text, self.parameters)])
@@ -91,6 +132,17 @@ class Phase:
     def _hash(self) -> int:
         """Kept, since a phase is the key of the solvers' caches. Numbers hash alike in every process."""
         return hash(self.parameters)
+
+
+def _many_moments(p_l: Any) -> Any:
+    moments = rounded(numbers(p_l, "the moments"))
+    if not 1 <= moments.shape[-1] <= MAX_MOMENTS:
+        raise InputError(f"the last axis must hold from 1 to {MAX_MOMENTS} moments, not {moments.shape[-1]}")
+    first = np.arange(moments.shape[-1]) == 0
+    require(moments[..., :1] == 1, moments, "the moments must start with p_0 = 1 along the last axis")
+    rule = "(26) requires |p_l| < 1, with the factor 2l+1 divided out"
+    require(first | (abs(moments) < 1), moments, rule)
+    return moments
 
 
 def _order(p: int) -> Fraction:

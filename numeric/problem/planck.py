@@ -1,18 +1,25 @@
 """The Planck intensity B of (1), at a wavenumber or over a band."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..solvers.flint_precision import working_precision
-from .exact import Floats, Number, exact, floats_among, quote, within
+from .batch import common_shape, in_range, rounded
+from .exact import Floats, Number, exact, floats_among, quote
 from .sizes import MAX_FLUX
 
 # Exact by the definition of the SI units.
 _H, _C, _K = Fraction("6.62607015e-34"), Fraction(299792458), Fraction("1.380649e-23")
 _MAX_KELVIN, _MAX_WAVENUMBER = 10**12, 10**12
+_SERIES_FROM, _SERIES_TERMS = 2, 20  # in x = c₂ν/T: the last term is e⁻⁴⁰
+_DARK = 1e4  # past this x, B underflows for every temperature
 
 
 @dataclass(frozen=True, init=False)
@@ -20,24 +27,26 @@ class Planck:
     """B at a temperature in K: in W/(m² sr cm⁻¹) at a `wavenumber` in cm⁻¹, or in W/(m² sr) over a `band`.
 
     `c2` (cm K) and `sigma` (W/m²/K⁴) replace today's radiation constants. It stands for the exact value,
-    so that a solver can take as many digits of it as it needs.
+    so that a solver can take as many digits of it as it needs. For a batch, the temperature and the
+    wavenumbers may be arrays.
 
     >>> round(float(Planck(300, band=(0, 50000))), 6)
     146.199835
     """
 
-    temperature: Fraction
-    wavenumbers: tuple[Fraction, ...]
+    temperature: Any
+    wavenumbers: tuple[Any, ...]
     c2: Fraction
     sigma: Fraction | None
+    shape: tuple[int, ...] = field(compare=False, repr=False)
     _floats: Floats = field(compare=False, repr=False)
 
     def __init__(
         self,
-        temperature: Number,
+        temperature: Number | ArrayLike,
         *,
-        wavenumber: Number | None = None,
-        band: tuple[Number, Number] | None = None,
+        wavenumber: Number | ArrayLike | None = None,
+        band: tuple[Number | ArrayLike, Number | ArrayLike] | None = None,
         c2: Number | None = None,
         sigma: Number | None = None,
     ) -> None:
@@ -46,11 +55,15 @@ class Planck:
         if band is not None and (not isinstance(band, tuple | list) or len(band) != 2):
             raise InputError(f"a band is a pair of wavenumbers, not {quote(band)}")
         given = (wavenumber,) if band is None else band
-        wavenumbers = tuple(within(value, "wavenumber", 0, _MAX_WAVENUMBER) for value in given)
-        if wavenumbers[0] > wavenumbers[-1]:
+        wavenumbers = tuple(rounded(in_range(value, "wavenumber", 0, _MAX_WAVENUMBER)) for value in given)
+        kelvin = rounded(in_range(temperature, "temperature", 0, _MAX_KELVIN))
+        named = [(kelvin, "temperature"), *((value, "wavenumber") for value in wavenumbers)]
+        shape = common_shape({value.shape: name for value, name in named if isinstance(value, np.ndarray)})
+        if band is not None and np.any(wavenumbers[0] > wavenumbers[1]):
             raise InputError(f"a band runs from its lower wavenumber to its higher, not {quote(band)}")
         self.__dict__.update(
-            temperature=within(temperature, "temperature", 0, _MAX_KELVIN),
+            temperature=kelvin,
+            shape=shape or (),
             wavenumbers=wavenumbers,
             c2=100 * _H * _C / _K if c2 is None else _constant(c2, "c2"),
             sigma=None if sigma is None else _constant(sigma, "sigma"),
@@ -58,21 +71,34 @@ class Planck:
             + tuple(item for value in given for item in floats_among(wavenumber=value)),
         )
 
+    @cached_property
+    def value(self) -> Any:
+        """B as a float or, for a batch, as an array."""
+        return rounded(_intensities(self)) if self.shape else float(enclose(self, 64))
+
+    def member(self, pick: Callable[[Any], Any]) -> "Planck":
+        """With each array replaced by what is picked from it."""
+        low, *high = map(pick, self.wavenumbers)
+        spectrum: dict[str, Any] = {"band": (low, *high)} if high else {"wavenumber": low}
+        return Planck(pick(self.temperature), c2=self.c2, sigma=self.sigma, **spectrum)
+
     def __float__(self) -> float:
-        return float(enclose(self, 64))
+        return float(self.value)
 
     def __bool__(self) -> bool:
-        """False if B is exactly zero."""
-        width = self.wavenumbers[-1] - (self.wavenumbers[0] if len(self.wavenumbers) == 2 else 0)
-        return bool(self.temperature and width)
+        """False if B is exactly zero, in every member of a batch."""
+        if self.shape:
+            return bool(np.any((self.temperature != 0) & (_width(self) != 0)))
+        return bool(self.temperature and _width(self))
 
 
-Radiance = Fraction | Planck
+Radiance = Fraction | Planck | Any  # the last is an array, in a batch
+Intensity = Number | ArrayLike | Planck  # as a user gives it
 
 
-def radiance(value: Number | Planck, name: str) -> Radiance:
-    """An intensity that is given as a number or as a `Planck`."""
-    return value if isinstance(value, Planck) else within(value, name, 0, MAX_FLUX)
+def radiance(value: Intensity, name: str) -> Radiance:
+    """An intensity that is given as a number, an array or a `Planck`."""
+    return value if isinstance(value, Planck) else rounded(in_range(value, name, 0, MAX_FLUX))
 
 
 @lru_cache(maxsize=256)
@@ -121,3 +147,41 @@ def _intensity(planck: Planck) -> Any:
     if len(x) == 1:
         return scale * ball(step) * x[0] ** 3 / x[0].expm1()
     return scale * (tail(x[0]) - tail(x[1]))
+
+
+def _width(planck: Planck) -> Any:
+    """The band's or, without one, the wavenumber."""
+    low, *high = planck.wavenumbers
+    return high[0] - low if high else low
+
+
+def _intensities(planck: Planck) -> Any:
+    """`_intensity` for arrays, in floats. Its error is that of x, a few roundings times 1 + x."""
+    kelvin, low = (np.asarray(x, float) for x in (planck.temperature, planck.wavenumbers[0]))
+    scale = (
+        float(2 * _K**4 / (_H**3 * _C**2)) if planck.sigma is None else 15 * float(planck.sigma) / np.pi**5
+    )
+    with np.errstate(under="ignore", over="ignore"):
+        step = float(planck.c2) / np.maximum(kelvin, 1e-100)
+        x = np.minimum(step * low, _DARK)
+        if len(planck.wavenumbers) == 1:
+            return scale * kelvin**4 * step * _spectrum(x)
+        width = np.minimum(step * np.asarray(_width(planck), float), _DARK)
+        # The first stretch is integrated by Gauss's rule, since a difference of tails would cancel there.
+        first = np.minimum(width, _SERIES_FROM)
+        rule = zip(*np.polynomial.legendre.leggauss(12), strict=True)
+        total = first * sum(weight / 2 * _spectrum(x + first * (node + 1) / 2) for node, weight in rule)
+        if np.any(width > first):
+            total = total + (_tail(x + _SERIES_FROM) - _tail(x + np.maximum(width, _SERIES_FROM)))
+        return scale * kelvin**4 * total
+
+
+def _spectrum(x: Any) -> Any:
+    """x³/(eˣ − 1)."""
+    return x**3 * np.exp(-x) / -np.expm1(-np.maximum(x, 1e-300))
+
+
+def _tail(x: Any) -> Any:
+    """Its integral from x ≥ 2 to infinity."""
+    terms = ((k, k * x) for k in range(_SERIES_TERMS, 0, -1))
+    return sum(np.exp(-y) * (((y + 3) * y + 6) * y + 6) / k**4 for k, y in terms)

@@ -12,16 +12,18 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from .batch import common_shape, nonzero
 from .closure import Closure, ClosureLike, Own, as_closure
 from .cloud import Cloud, Surface
 from .exact import FLOAT_TYPES, exact, quote, whole
 from .light import Light
 from .phase import Phase
-from .planck import Radiance
+from .planck import Planck, Radiance
 from .sizes import MAX_LAYERS, MAX_STREAMS
 
 QUADRATURES = ("gauss", "double-gauss")
 BLACK = Surface()
+_SHAPED = (np.ndarray, Phase, Planck)
 _MOST_ALLOWANCE = 2**-19  # relative: 16 roundings of a float32
 
 
@@ -57,7 +59,7 @@ class Problem:
     quadrature: str = "gauss"
     surface: Surface = BLACK
     delta_m: bool = False
-    shape: tuple[int, ...] | None = None  # of the batch, if the clouds hold arrays
+    shape: tuple[int, ...] | None = None  # of the batch, if any part holds arrays
     closure: Closure | None = None  # its streams are double-Gauss's, for which isotropic light has the flux π
 
     @property
@@ -68,12 +70,17 @@ class Problem:
     @property
     def emits(self) -> bool:
         """Whether a layer or the surface has a Planck intensity."""
-        return bool(self.surface.planck) or any(any(cloud.planck) for cloud in self.clouds)
+        return nonzero(self.surface.planck) or any(any(map(nonzero, cloud.planck)) for cloud in self.clouds)
 
     @property
     def has_azimuth(self) -> bool:
         """Whether the light depends on azimuth. Only a slanted beam makes it so: a stream is a whole cone."""
         return any(source.kind == "beam" and np.any(source.mu0 != 1) for source in self.light.sources)
+
+    @property
+    def has_one_grid(self) -> bool:
+        """Whether each layer has one thickness for all members, so that levels can be located exactly."""
+        return self.shape is None or not any(isinstance(cloud.tau, np.ndarray) for cloud in self.clouds)
 
     @cached_property
     def layers(self) -> tuple[Layer, ...]:
@@ -89,21 +96,30 @@ class Problem:
 
     def locate(self, name: str, level: Any) -> Point:
         """The point at a "depth" or a "height"."""
+        index, depth = self.find(name, level)
+        tau = self.layers[index].tau
+        below = tau and (self.bottoms[index] - depth) * tau / self.clouds[index].tau
+        return Point(index, tau - below, below, depth, self.bottoms[-1] - depth)
+
+    def find(self, name: str, level: Any) -> tuple[int, Fraction]:
+        """The cloud to which a level belongs, and the level's depth."""
         total, distance = self.bottoms[-1], exact(level, name)
         if isinstance(level, FLOAT_TYPES):
-            distance = self._boundary_near(name, distance, float(np.finfo(type(level)).eps))
+            distance = self._boundary_near(name, distance, self.allowance(type(level)))
         if not 0 <= distance <= total:
             raise InputError(f"{name} must lie in [0, {quote(total)}], the column's tau, not {quote(level)}")
         depth = distance if name == "depth" else total - distance
         index = bisect_left(self.bottoms, depth)
         while not self.clouds[index].tau and total:
             index += 1
-        tau = self.layers[index].tau
-        below = tau and (self.bottoms[index] - depth) * tau / self.clouds[index].tau
-        return Point(index, tau - below, below, depth, total - depth)
+        return index, depth
 
-    def _boundary_near(self, name: str, distance: Fraction, epsilon: float) -> Fraction:
-        """The boundary that a float sum of the thicknesses missed, by a rounding for each. Or `distance`.
+    def allowance(self, kind: Any) -> float:
+        """The relative error of a sum of the thicknesses in that kind of float: a rounding for each."""
+        return min(len(self.clouds) * float(np.finfo(kind).eps), _MOST_ALLOWANCE)
+
+    def _boundary_near(self, name: str, distance: Fraction, share: float) -> Fraction:
+        """The boundary that a float sum of the thicknesses missed, by the allowance. Or `distance`.
 
         Half the allowance on the near side leaves a single layer every float that lies inside it.
         """
@@ -112,7 +128,7 @@ class Problem:
         depths = [Fraction(0), *self.bottoms[max(index - 1, 0) : index + 1]]
         faces = depths if name == "depth" else [total - depth for depth in depths]
         face = min(faces, key=lambda face: abs(distance - face))
-        allowance = face * Fraction(min(len(self.clouds) * epsilon, _MOST_ALLOWANCE))
+        allowance = face * Fraction(share)
         return face if -allowance / 2 < distance - face <= allowance else distance
 
 
@@ -134,7 +150,8 @@ def pose(
     if quadrature not in QUADRATURES:
         raise InputError(f"quadrature must be 'gauss' or 'double-gauss', not {quote(quadrature)}")
     count = stream_count(streams)
-    problem = Problem(stack, light, count, quadrature, surface or BLACK, bool(delta_m), _shape(stack))
+    surface = surface or BLACK
+    problem = Problem(stack, light, count, quadrature, surface, bool(delta_m), _shape(stack, light, surface))
     if closure is not None:
         problem = _closed(problem, closure)
     _check_light(problem)
@@ -175,12 +192,15 @@ def _stack(clouds: Cloud | Sequence[Cloud]) -> tuple[Cloud, ...]:
     return tuple(clouds)
 
 
-def _shape(clouds: tuple[Cloud, ...]) -> tuple[int, ...] | None:
-    shapes = {x.shape for cloud in clouds for x in (cloud.tau, cloud.omega) if isinstance(x, np.ndarray)}
-    try:
-        return np.broadcast_shapes(*shapes) if shapes else None
-    except ValueError:
-        raise InputError(f"the arrays of tau and omega do not broadcast: shapes {sorted(shapes)}") from None
+def _shape(clouds: tuple[Cloud, ...], light: Light, surface: Surface) -> tuple[int, ...] | None:
+    parts = [("the surface's albedo", surface.albedo), ("the surface's planck", surface.planck)]
+    for source in light.sources:
+        parts += ("mu0", source.mu0), ("the light's flux or intensity", source.strength)
+    for cloud in clouds:
+        top, bottom = cloud.planck
+        parts += ("tau", cloud.tau), ("omega", cloud.omega), ("the phase", cloud.phase)
+        parts += ("planck", top), ("planck", bottom)
+    return common_shape({x.shape: name for name, x in parts if isinstance(x, _SHAPED) and x.shape})
 
 
 def _check_light(problem: Problem) -> None:
@@ -192,7 +212,7 @@ def _check_light(problem: Problem) -> None:
             raise InputError("a single stream has no limit at infinitely many streams: use a beam")
         if source.stream > problem.streams:
             raise InputError(f"stream {source.stream} does not exist: there are {problem.streams} streams")
-        if problem.surface.albedo and not source.from_top(problem.pairs if finite else 0):
+        if nonzero(problem.surface.albedo) and not source.from_top(problem.pairs if finite else 0):
             raise InputError(
                 f"the light {source} enters the bottom, where a reflecting surface is in its way"
             )

@@ -1,9 +1,13 @@
 """What a solver hands back, and how it is asked for a quantity."""
 
 from collections.abc import Callable
-from fractions import Fraction
+from itertools import product
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
+from ..problem.exact import exact
+from ..problem.levels import Level, each_level
 from ..problem.posing import Problem
 
 ENERGIES = ("reflectance", "transmittance", "absorptance")
@@ -11,12 +15,15 @@ Progress = Callable[[int, int], None]  # called with (done, total)
 
 
 class Query(NamedTuple):
-    """A quantity, by its name in `Result` or, with a level, in `Field`. Those classes define each."""
+    """A quantity, by its name in `Result` or, with a level, in `Field`. Those classes define each.
+
+    The level, μ and φ may be arrays, which the float64 solver takes whole. `one_by_one` serves the others.
+    """
 
     name: str
-    level: tuple[str, Any] | None = None  # ("depth" or "height", its value)
-    mu: Fraction | None = None  # for "intensity"
-    phi: Fraction | None = None  # its azimuth of travel in degrees, or None for the mean over azimuth
+    level: Level | None = None
+    mu: Any = None  # for "intensity"
+    phi: Any = None  # its azimuth of travel in degrees, or None for the mean over azimuth
     mode: int | None = None  # with `phi`: only this term of the Fourier series, for 1 ≤ m < 2n
 
     def ask(self, model: Any, problem: Problem) -> Any:
@@ -47,3 +54,22 @@ class Solution(Protocol):
 
     def read(self, query: Query) -> Reading:
         """The quantity, to the accuracy that was asked of the solver."""
+
+
+def one_by_one(solution: Solution, query: Query, problem: Problem) -> Reading:
+    """Ask for each level, μ and φ alone. Their axes come in that order, before the quantity's own."""
+    name, level = ("", None) if query.level is None else each_level(problem, query.level)
+    given = level, query.mu, query.phi
+    axes = [x.shape for x in given if isinstance(x, np.ndarray) and x.ndim]
+    if not axes:
+        return solution.read(query)
+    shape, readings = sum(axes, ()), []
+    for value, mu, phi in product(*(x.flat if isinstance(x, np.ndarray) else [x] for x in given)):
+        mu, phi = None if mu is None else exact(mu, "mu"), None if phi is None else exact(phi, "phi") % 360
+        readings.append(solution.read(query._replace(level=(name, value), mu=mu, phi=phi)))
+
+    def joined(parts: list[Any]) -> Any:
+        array = np.array(parts)
+        return None if parts and parts[0] is None else array.reshape(shape + array.shape[1:])
+
+    return Reading(joined([r.value for r in readings]), joined([r.error for r in readings]))

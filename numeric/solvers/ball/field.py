@@ -70,6 +70,10 @@ class BallField:
         return [odd[l] if l % 2 else even[l] for l in range(len(even))]
 
     @property
+    def actinic_flux(self) -> Ball:
+        return 4 * arb.pi() * sum(self._density(1))
+
+    @property
     def k_integral(self) -> Ball:
         return sum(x * mu * mu for x, mu in zip(self._density(1), self._directions.cosines, strict=True))
 

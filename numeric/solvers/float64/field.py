@@ -74,6 +74,10 @@ class Level:
         return moments
 
     @property
+    def actinic_flux(self) -> float:
+        return float(4 * np.pi * self.moments[0])
+
+    @property
     def k_integral(self) -> float:
         mu = self.directions.cosines
         return float(self._densities(self._light.up + self._light.down) @ mu**2 / (4 * np.pi))

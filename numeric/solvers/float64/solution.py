@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -10,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, PrecisionWarning
-from ...problem.cloud import Cloud
+from ...problem.members import member
 from ...problem.posing import Problem
 from ...problem.sizes import MAX_BALL_STREAMS
-from ..protocol import ENERGIES, Query, Reading, Solution
+from ..protocol import ENERGIES, Query, Reading, Solution, one_by_one
 from .column import Column
 from .energy import energies
 from .scattering import least_loss
@@ -30,6 +29,13 @@ class Float64Solution:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self._rule = problem, streams(problem.pairs, problem.quadrature)
+        shaped = [problem.surface.albedo, problem.surface.planck]
+        shaped += [x for s in problem.light.sources for x in (s.mu0, s.strength)]
+        shaped += [x for c in problem.clouds for x in (c.phase, *c.planck)]
+        self._alone = any(getattr(x, "shape", ()) for x in shaped)
+        if self._alone:
+            self.solver = "float64"
+            return
         self._peaked = self._find_peaked()
         self._grazing = any(s.kind == "beam" and s.mu0 < _LEAST_COSINE for s in problem.light.sources)
         self.solver = "ball" if self._grazing or self._peaked is not None else "float64"
@@ -42,6 +48,10 @@ class Float64Solution:
         if shape is not None:
             values = np.array([self._member(i).read(query).value for i in range(math.prod(shape))])
             return Reading(values.reshape(shape + values.shape[1:]))
+        if query.level and (
+            query.level[1] is None or any(map(np.ndim, (query.level[1], query.mu, query.phi)))
+        ):
+            return one_by_one(self, query, self.problem)
         if self.solver == "ball" or (query.mu and abs(query.mu) < _LEAST_COSINE):
             return Reading(self._from_ball(query))
         with np.errstate(under="ignore"):
@@ -54,6 +64,8 @@ class Float64Solution:
     @cached_property
     def _energies(self) -> Any:
         shape = self.problem.shape
+        if shape is not None and self._alone:
+            return np.array([self._member(i)._energies for i in range(math.prod(shape))]).T.reshape(3, *shape)
         if shape is None and self.solver == "ball":
             return [self._from_ball(Query(name)) for name in ENERGIES]
         with np.errstate(under="ignore"):
@@ -106,16 +118,5 @@ class Float64Solution:
     def _member(self, index: int) -> "Float64Solution":
         """One problem of the batch."""
 
-        def pick(value: Any) -> Any:
-            batch = isinstance(value, np.ndarray)
-            return float(np.broadcast_to(value, self.problem.shape or ()).flat[index]) if batch else value
-
-        def single(cloud: Cloud) -> Cloud:
-            omega, coalbedo = pick(cloud.omega), pick(cloud.coalbedo)
-            smaller = {"omega": omega} if omega < coalbedo else {"coalbedo": coalbedo}
-            return Cloud(pick(cloud.tau), phase=cloud.phase, planck=cloud.planck, **smaller)
-
         with warnings.catch_warnings(action="ignore", category=PrecisionWarning):  # the batch has warned
-            return Float64Solution(
-                replace(self.problem, clouds=tuple(map(single, self.problem.clouds)), shape=None)
-            )
+            return Float64Solution(member(self.problem, index))

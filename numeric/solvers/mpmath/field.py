@@ -68,6 +68,11 @@ class Field:
         return Estimate.join([down[::-1], up])
 
     @property
+    def actinic_flux(self) -> Estimate:
+        up, down = self._hemispheres
+        return (up + down).dot(self._streams.weights * (2 * self._arithmetic.mp.pi))
+
+    @property
     def k_integral(self) -> Estimate:
         up, down = self._hemispheres
         return (up + down).dot(self._streams.weights * self._streams.cosines**2 / 2)
