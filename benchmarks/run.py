@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 import click
 
-PARTS = ("speed", "scaling", "precise", "accuracy")
+PARTS = ("speed", "scaling", "precise", "accuracy", "two_stream")
 
 
 @click.command()

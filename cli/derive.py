@@ -50,20 +50,25 @@ def _refuse(what: str, flags: dict[str, Any]) -> None:
         raise click.UsageError(f"--{name} does not apply to {what}")
 
 
-def _two_stream(name: str | None, language: str, as_json: bool) -> None:
-    if name is None:
-        raise click.UsageError(f"give --closure: {', '.join(NAMES)}")
+def closure_source(name: str, language: str) -> str:
+    """Here the numeric layer's closures meet the symbolic layer's formulas."""
     closure = as_closure(name)
 
-    def formulas(omega: Any, g: Any, mu0: Any) -> tuple[Any, Any, Any]:
+    def named(omega: Any, g: Any, mu0: Any) -> tuple[Any, Any, Any]:
         gammas = closure.gammas(omega, 1 - omega, g, [mu0], sympy.sympify)
         return gammas.gamma1, gammas.gamma2, gammas.gamma3[0]
 
-    source = two_stream_source(
-        closure.function if isinstance(closure, Own) else formulas, language, str(closure)
-    )
+    if isinstance(closure, Own):
+        return two_stream_source(closure.function, language)
+    return two_stream_source(named, language, str(closure))
+
+
+def _two_stream(name: str | None, language: str, as_json: bool) -> None:
+    if name is None:
+        raise click.UsageError(f"give --closure: {', '.join(NAMES)}")
+    source = closure_source(name, language)
     if as_json:
-        print_json({"what": "two-stream", "closure": str(closure), "language": language, "result": source})
+        print_json({"what": "two-stream", "closure": name, "language": language, "result": source})
     else:
         click.echo(source, nl=False)
 

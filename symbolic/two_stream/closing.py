@@ -32,14 +32,16 @@ def _traced(closure: GammaFunction) -> list[Expr]:
         gammas = [
             sympy.nsimplify(sympy.sympify(x, strict=True), rational=True) for x in closure(omega, g, mu0)
         ]
-    except (TypeError, ValueError, AttributeError) as error:
+    except (TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
         raise SymbolicError(
             f"the closure must turn the sympy symbols (omega, g, mu0) into (γ₁, γ₂, γ₃): {error}"
         ) from error
     if len(gammas) != 3:
         raise SymbolicError(f"the closure must return (γ₁, γ₂, γ₃), not {len(gammas)} values")
     for gamma in gammas:
-        if not (gamma.free_symbols <= {omega, g, mu0} and gamma.is_rational_function(omega, g, mu0)):
+        if gamma.has(sympy.zoo, sympy.nan) or not (
+            gamma.free_symbols <= {omega, g, mu0} and gamma.is_rational_function(omega, g, mu0)
+        ):
             raise SymbolicError(f"a γ must be a rational function of omega, g and mu0, and {gamma} is not")
     return gammas
 

@@ -24,7 +24,9 @@ CLOSE = 2  # nodes this far apart have a difference that loses less than a bit
 
 a, gamma2, gamma3, gamma4 = sympy.symbols("a gamma2 gamma3 gamma4", real=True)
 coalbedo, k, x, y, ex, ey, gap, q, bend = sympy.symbols("coalbedo k x y ex ey gap q bend", real=True)
-mean_y, mean_2y, lost, bulge = sympy.symbols("mean_y mean_2y lost bulge", real=True)
+ends, stretch, mean_y, mean_2y, lost, bulge = sympy.symbols(
+    "ends stretch mean_y mean_2y lost bulge", real=True
+)
 mean_xy, back, on, s, d, scale = sympy.symbols("mean_xy back on s d scale", real=True)
 splitter = Symbol("splitter", real=True)  # 2^⌈bits/2⌉ + 1, which cuts a number into two halves
 
@@ -87,23 +89,24 @@ def _diffuse(bend_of: Callable[[Expr], Expr]) -> Program:
     close = [
         Step(q, y**2),
         Step(bend, bend_of(q)),
-        Step(mean_y, (1 + ey) / (2 + 2 * q * bend)),
+        Step(stretch, 1 + q * bend),
+        Step(mean_y, ends / stretch),
         Step(lost, y * mean_y),
-        Step(mean_2y, mean_y * (1 + ey) / 2),
-        Step(bulge, lost**2 * (Rational(1, 4) - bend * (1 + q * bend))),
+        Step(bulge, lost**2 * (Rational(1, 4) - bend * stretch)),
     ]
     far = [
         Step(lost, 1 - ey),
         Step(mean_y, lost / y),
-        Step(mean_2y, mean_y * (1 + ey) / 2),
-        Step(bulge, mean_2y - ey),
+        Step(bulge, mean_y * ends - ey),
     ]
-    note = "lost = 1 - ey, mean_y = lost/y, mean_2y = (1 - ey^2)/(2y) and bulge = mean_2y - ey"
+    note = "lost = 1 - ey, mean_y = lost/y and bulge = mean_y*ends - ey"
     return [
         Step(k, sqrt(a * (a + 2 * gamma2)), "Diffuse light"),
         Step(y, k * tau),
         Step(ey, exp(-y)),
+        Step(ends, (1 + ey) / 2),
         Branch(y, close, far, note),
+        Step(mean_2y, mean_y * ends),
         Step(s, tau * mean_2y),
         Step(d, (1 + ey**2) / 2 + (a + gamma2) * s),
         Step(Symbol("r_diffuse"), gamma2 * s / d),
@@ -125,13 +128,16 @@ def _direct(bend_of: Callable[[Expr], Expr]) -> Program:
         Step(on, mean_xy - ex * mean_2y),
     ]
     note = "mean_xy = (ey - ex)/(x - y), back = mean_2y - ey*mean_xy and on = mean_xy - ex*mean_2y"
-    up = gamma3 * (k * s + x * ey * mean_xy) + (a * gamma3 + gamma2) * tau * back
-    down = gamma4 * (k * s * ex + x * mean_xy) + (a * gamma4 + gamma2) * tau * on
+    ks, x_mean = sympy.symbols("ks x_mean", real=True)
+    up = gamma3 * (ks + ey * x_mean) + (a * gamma3 + gamma2) * tau * back
+    down = gamma4 * (ex * ks + x_mean) + (a * gamma4 + gamma2) * tau * on
     return [
         Step(x, tau / mu0, "The beam. Resonance is gap = 0, a point like any other"),
         Step(ex, exp(-x)),
         Step(gap, x - y),
         Branch(abs(gap), close, far, note),
+        Step(ks, k * s),
+        Step(x_mean, x * mean_xy),
         Step(scale, omega / (d * (1 + k * mu0))),
         Step(Symbol("r_direct"), scale * up),
         Step(Symbol("t_direct"), scale * down),

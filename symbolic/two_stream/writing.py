@@ -8,12 +8,13 @@ from string import Template
 from typing import Any, NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from ..errors import SymbolicError
 from .closing import GammaFunction, closure_steps
-from .layer import CLOSE, OUTPUTS, Branch, Expr, Program, Step, layer, rational_bend, splitter
+from .layer import CLOSE, OUTPUTS, Branch, Expr, Program, Step, bend, layer, q, rational_bend, splitter
 
 LANGUAGES = ("python", "c", "fortran")
 _WIDTH = 108  # and two columns to continue a line
@@ -22,9 +23,6 @@ _WIDTH = 108  # and two columns to continue a line
 class Precision(NamedTuple):
     bits: int
     digits: int  # that tell all its numbers apart
-
-    def program(self, closure: Sequence[Step]) -> Program:
-        return [*closure, *layer(rational_bend(self.bits))]
 
     @property
     def splitter(self) -> int:
@@ -80,8 +78,10 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         return "*".join([self._factor(expr.base, "Mul")] * expr.exp)
 
     def _print_Function(self, expr: Expr) -> str:
+        if isinstance(expr, AppliedUndef):  # a function of the template
+            return str(super()._print_Function(expr))
         name = self.syntax.absolute if expr.func is sympy.Abs else str(expr.func)
-        return self.syntax.call.format(name, self.stringify(expr.args, ", "))
+        return self.syntax.call.format(name, self._print(expr.args[0]))
 
     def _factor(self, expr: Expr, beside: str) -> str:
         return str(self.parenthesize(expr, PRECEDENCE[beside]))
@@ -101,7 +101,9 @@ def two_stream_source(closure: GammaFunction, language: str, name: str | None = 
 
 def _python(closure: Sequence[Step]) -> str:
     syntax = Syntax(DOUBLE, "{}", "np.{}({})", "# {}", "{} = {}", continuation=" \\")
-    return _template("layer.py.txt", body=_body(DOUBLE.program(closure), syntax, 1))
+    single, double = (_body([Step(bend, rational_bend(p.bits)(q))], syntax, 2) for p in (SINGLE, DOUBLE))
+    body = _body([*closure, *layer(sympy.Function("_bend"))], syntax, 1)
+    return _template("layer.py.txt", body=body, single=single, double=double, close=str(CLOSE))
 
 
 def _c(closure: Sequence[Step]) -> str:
@@ -128,7 +130,7 @@ def _routine(
     file: str, closure: Sequence[Step], syntax: Syntax, depth: int, declare: str, **more: str
 ) -> str:
     """One precision of a compiled language, with its variables declared."""
-    program = syntax.precision.program(closure)
+    program = [*closure, *layer(rational_bend(syntax.precision.bits))]
     steps = (step for part in program for step in ([part] if isinstance(part, Step) else part.close))
     names = [name for name in dict.fromkeys(step.name.name for step in steps) if name not in OUTPUTS]
     variables = "\n".join(_wrapped(declare.format(", ".join(names)), syntax, depth))
@@ -155,18 +157,14 @@ def _lines(program: Program, syntax: Syntax, depth: int) -> Iterator[str]:
             yield from _lines(part.far, syntax, depth + 1)
             yield margin + end
         else:
-            yield f"{margin}close = {show(part.distance)} < {CLOSE}"
+            yield f"{margin}close = _mask({show(part.distance)})"
             yield from _lines(_both_routes(part), syntax, depth)
 
 
 def _both_routes(branch: Branch) -> list[Step]:
     """The close route, and then each step of the far one as a choice between the two."""
-    where, close = sympy.Function("where"), sympy.Symbol("close")
-    shared = {step[:2] for step in branch.close}
-    chosen = (
-        step if step[:2] in shared else Step(step.name, where(close, step.name, step.value))
-        for step in branch.far
-    )
+    where, close = sympy.Function("_where"), sympy.Symbol("close")
+    chosen = (Step(step.name, where(close, step.name, step.value)) for step in branch.far)
     return [*branch.close, *chosen]
 
 

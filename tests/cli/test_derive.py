@@ -73,9 +73,43 @@ def test_readable_maths_means_what_sympy_has():
         ("bases --streams 256", "closed forms end"),
         ("eigenvalues --streams 4 --absorbing --omega 1", "omega < 1"),
         ("nothing --streams 4", "kappa"),
+        ("kappa", "give --streams"),
+        ("kappa --streams 4 --emit c", "--emit does not apply"),
+        ("two-stream", "give --closure"),
+        ("two-stream --closure edington", "eddington"),
+        ("two-stream --closure pifm --emit rust", "fortran"),
+        ("two-stream --closure pifm --streams 4", "2 streams"),
+        ("two-stream --closure pifm --omega 1", "--omega does not apply"),
+        ("two-stream --closure own:2:omega:g", "must vanish"),
+        ("two-stream --closure own:1/0:omega:g", "sympy symbols"),
+        ("two-stream --closure own:2-omega:omega:g/0", "rational function"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(cli, args, cause):
     run = cli("derive", *args.split())
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
     assert cause in run.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "line"),
+    [
+        ([], "def two_stream_layer(tau, omega, g, mu0, planck_top, planck_bottom):"),
+        (["--emit", "c", "--streams", 2], "    a = 1.66f*coalbedo;"),
+        (["--emit", "fortran"], "        a = 1.66_wp*coalbedo"),
+    ],
+)
+def test_two_stream_prints_source_code_and_nothing_else(cli, flags, line):
+    command = "derive", "two-stream", "--closure", "diffusivity:1.66", *flags
+    run = cli(*command)
+    assert (run.status, run.err) == (0, "")
+    assert line in run.out.splitlines()
+    assert cli(*command, "--json").json["result"] == run.out
+
+
+def test_formulas_give_the_code_of_the_closure_that_they_spell(cli):
+    own, named = (
+        cli("derive", "two-stream", "--closure", closure).out.splitlines()[1:]
+        for closure in ("own: 2 - omega*(5 + 3*g)/4 : 0.75*omega*(1 - g) : (2 - 3*g*mu0)/4", "PIFM")
+    )
+    assert own == named != []

@@ -1,0 +1,175 @@
+"""The generated layer, run in each language and precision, against the textbook at 700 bits."""
+
+import platform
+import re
+import warnings
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sympy
+import textbook
+from generated import routine, run_python
+from textbook import CLOSURES, MP
+
+from twonstream.cli.derive import closure_source
+from twonstream.symbolic import SymbolicError
+from twonstream.symbolic.two_stream import LANGUAGES, two_stream_source
+from twonstream.symbolic.two_stream.layer import CLOSE, OUTPUTS, rational_bend
+
+ROUNDOFFS = 16  # of 2⁻²⁴ or 2⁻⁵³
+PRECISIONS = pytest.mark.parametrize("real", [np.float32, np.float64])
+
+
+@cache
+def sample(closure, real, count=250):
+    """Layers, and their true outputs. Many lie at ω̃ = 1, at resonance, or where a branch switches."""
+    random = np.random.default_rng(12)
+
+    def one_of(*choices):
+        return np.choose(random.integers(len(choices), size=count), np.broadcast_arrays(*choices))
+
+    def powers(low, high):
+        return 10 ** random.uniform(low, high, count)
+
+    omega = one_of(1.0, 0.0, random.random(count), random.random(count), 1 - powers(-15, 0), powers(-20, 0))
+    g = one_of(0.0, random.uniform(-0.5, 0.5, count), random.uniform(0.5, 0.999, count))
+    k = np.array([float(textbook.layer(closure, 1, *pair)["k"]) for pair in zip(omega, g, strict=True)])
+    mu0 = one_of(1.0, random.random(count), powers(-4, 0), 1 / np.maximum(k, 1))
+    switches = (CLOSE / np.maximum(rate, 1e-5) for rate in (k, abs(k - 1 / mu0)))
+    tau = one_of(powers(-12, 8), powers(-2, 2), powers(-2, 2), *switches)
+    layers = np.array(
+        [tau, omega, g, mu0, one_of(0.0, random.random(count)), one_of(0.0, powers(-3, 3))], real
+    )
+    return layers, [textbook.layer(closure, *layer) for layer in layers.T]
+
+
+def sign_change(closure, name, layer):
+    """How much the closure's own γ's magnify a rounding: 1 or so, but for where one of them passes zero."""
+    omega, g, mu0 = map(textbook.number, layer[1:4])
+    gamma1, gamma2, gamma3 = textbook.gammas(closure, omega, g, mu0)
+    if name == "r_diffuse":
+        return max(1, (1 - omega) / (4 * abs(gamma2))) if closure == "eddington" else 1
+    share = {"r_direct": gamma3, "t_direct": 1 - gamma3, "t_total": 1 - gamma3}.get(name, 1)
+    if gamma2 < 0:  # then γ₁γ₃ + γ₂γ₄ is the first to pass zero
+        share += gamma2 / (gamma1 - gamma2)
+    return max(1, 1 / (8 * share)) if share > 0 else MP.inf
+
+
+def worst_roundoffs(function, closure, real):
+    layers, truths = sample(closure, real)
+    outputs, info, errors = function(*layers), np.finfo(real), []
+    for name in OUTPUTS:
+        assert outputs[name].dtype == real
+        assert np.isfinite(outputs[name]).all()
+        for layer, got, true in zip(layers.T, outputs[name], truths, strict=True):
+            size = max(abs(true[name]), float(info.tiny / info.eps))  # below that, underflow begins
+            fading = 1 + true["k"] * float(layer[0]) * name.startswith("t_")
+            allowed = size * float(info.epsneg) * fading * sign_change(closure, name, layer)
+            errors.append((float(abs(float(got) - true[name]) / allowed), name, layer.tolist()))
+    return max(errors)
+
+
+@PRECISIONS
+@pytest.mark.parametrize(
+    ("closure", "language"),
+    [*((closure, "python") for closure in CLOSURES), ("pifm", "c"), ("diffusivity:1.66", "fortran")],
+)
+def test_every_output_is_within_16_roundoffs(closure, language, real):
+    error, name, layer = worst_roundoffs(routine(closure, language), closure, real)
+    assert error <= ROUNDOFFS, (name, layer)
+
+
+@PRECISIONS
+def test_fused_multiply_adds_do_no_harm(real):
+    cpu = Path("/proc/cpuinfo")
+    if platform.machine() != "x86_64" or not cpu.exists() or " fma " not in cpu.read_text():
+        pytest.skip("this needs an x86 processor with FMA")
+    fused = routine("pifm", "c", ("-mfma", "-ffp-contract=fast"))
+    assert worst_roundoffs(fused, "pifm", real)[0] <= ROUNDOFFS
+
+
+@PRECISIONS
+def test_a_beam_through_an_absorber_keeps_its_digits_however_it_slants(real):
+    """Here 1 + kτ is small and τ/μ₀ is not, so the rounding of that quotient alone would be too much."""
+    tau = np.linspace(0.05, 0.07, 50).astype(real)
+    got = routine("pifm", "python")(tau, 0, 0, real(0.001), 0, 0)["t_total"]
+    true = [MP.exp(-textbook.number(x) / textbook.number(real(0.001))) for x in tau]
+    assert max(abs(float(x) / y - 1) for x, y in zip(got, true, strict=True)) < 6 * np.finfo(real).epsneg
+
+
+@PRECISIONS
+@pytest.mark.parametrize("language", ["python", "c"])
+def test_an_empty_layer_is_clear_and_the_thickest_overflows_nothing(language, real):
+    layers = np.array([[0, 1e12], [0.5, 1], [0.3, 0.3], [1e-12, 1e-12], [1, 1], [2, 2]], real)
+    with warnings.catch_warnings(action="error"):
+        empty, white = np.transpose(list(routine("pifm", language)(*layers).values()))
+    assert empty.tolist() == [0, 1, 0, 0, 1, 0, 0]
+    true = textbook.layer("pifm", *layers[:, 1])
+    np.testing.assert_allclose(
+        white, [float(true[name]) for name in OUTPUTS], ROUNDOFFS * np.finfo(real).epsneg
+    )
+
+
+@pytest.mark.parametrize(
+    ("tau", "omega", "real", "shape"),
+    [
+        (1, 0.5, np.float64, ()),
+        (np.float32(1), 0.5, np.float32, ()),
+        ([1, 1], [[0.5]] * 3, np.float64, (3, 2)),
+        (np.ones(10_000, np.float32)[::-2], np.float32(0.5), np.float32, (5000,)),
+        (np.ones(2, np.float32), np.float64(0.5), np.float64, (2,)),
+        (np.ones(0), 0.5, np.float64, (0,)),
+    ],
+)
+def test_python_broadcasts_and_computes_in_the_precision_of_its_arguments(tau, omega, real, shape):
+    outputs = routine("pifm", "python")(tau=tau, omega=omega, g=0.25, mu0=0.5, planck_top=1, planck_bottom=2)
+    true = textbook.layer("pifm", 1, 0.5, 0.25, 0.5, 1, 2)
+    assert list(outputs) == list(OUTPUTS)
+    for name, got in outputs.items():
+        assert (got.dtype, got.shape) == (real, shape)
+        np.testing.assert_allclose(got, float(true[name]), ROUNDOFFS * np.finfo(real).epsneg)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_source_has_no_clamp_and_fits_every_compiler(language):
+    source = closure_source("eddington", language)
+    assert not re.search(r"min|max|clip|tiny|epsilon", source)
+    assert source.isascii()
+    assert max(map(len, source.splitlines())) <= 110
+
+
+@pytest.mark.parametrize("bits", [24, 53])
+def test_the_continued_fraction_is_within_a_roundoff(bits):
+    bend = rational_bend(bits)
+    for z in (Fraction(i * CLOSE, 20) for i in range(1, 21)):
+        half = textbook.number(z / 2)
+        true = (half * MP.coth(half) - 1) / (2 * half) ** 2
+        assert abs(textbook.number(str(bend(sympy.sympify(z**2)))) / true - 1) < 2.0 ** (1 - bits)
+
+
+def test_a_closure_of_ones_own_may_depend_on_mu0():
+    def slanted(omega, g, mu0):
+        back = (1 - g * mu0) / 2
+        return (1 - omega * (1 - back)) / mu0, omega * back / mu0, back
+
+    layer = 3.0, 1 - 2.0**-50, 0.25, 0.75, 1.0, 2.0
+    outputs, true = run_python(two_stream_source(slanted, "python"))(*layer), textbook.layer(slanted, *layer)
+    assert outputs == pytest.approx({name: float(true[name]) for name in OUTPUTS}, rel=2e-15, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("closure", "cause"),
+    [
+        (lambda omega, g, mu0: (2, omega, 0.5), "must vanish at omega = 1"),
+        (lambda omega, g, mu0: (2 - omega, omega), "not 2 values"),
+        (lambda omega, g, mu0: (2 - omega, omega, 0.5 if g > 0 else 1), "sympy symbols"),
+        (lambda omega, g, mu0: (2 - omega, omega, sympy.sin(g)), "rational function"),
+        (lambda omega, g, mu0: (2 - omega, omega, "exit()"), "sympy symbols"),
+    ],
+)
+def test_a_closure_that_cannot_be_written_is_refused(closure, cause):
+    with pytest.raises(SymbolicError, match=cause):
+        two_stream_source(closure, "c")
