@@ -26,7 +26,7 @@ class ClosedMedium(Medium):
         """What the fluxes U + D leave in a unit of τ, less what it emits, over 1 − ω̃."""
         if self.conservative:
             return arb()
-        absorbed = sum(x * light[j, 0] for j, x in enumerate(self.gain(None)[0]))
+        absorbed = sum(x * light[j, 0] for j, x in enumerate(self.gain("absorbed")[0]))
         return (absorbed - 2 * arb.pi() * self._gammas.a * planck) / self.coalbedo
 
     def _coefficients(self, omega: Ball) -> tuple[Rows, Rows]:

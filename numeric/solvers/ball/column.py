@@ -119,7 +119,7 @@ class Column:
         for side, light in enumerate(lights):
             faces = self._shine(light, dark) if side == TOP else self._shine(dark, light)
             near, far = faces.leaving[side], faces.leaving[1 - side]
-            terms = directions.flux * near, directions.flux * far, faces.entering.signal(None, TOP)
+            terms = directions.flux * near, directions.flux * far, faces.entering.signal("absorbed", TOP)
             sums = [total + term[0, 0] for total, term in zip(sums, terms, strict=True)]
         incident = (directions.flux * (lights[TOP] + lights[BOTTOM]))[0, 0]
         return Energies(*(total / incident for total in sums))

@@ -39,6 +39,13 @@ class Rule(NamedTuple):
     quadrature: str
     n: int
     grading: Grading | None = None  # of double-Gauss nodes, on the way to infinitely many streams
+    given: tuple[tuple[Fraction, Fraction], ...] = ()  # nodes and weights, in place of a quadrature's
+    moments: int | None = None
+
+    @property
+    def terms(self) -> int:
+        """How many of the phase function's moments are used."""
+        return self.moments or 2 * self.n
 
 
 class Directions:
@@ -68,9 +75,7 @@ class Directions:
 
     def legendre_at(self, mu: Fraction, terms: int) -> list[Ball]:
         """The same for any one direction."""
-        return (
-            associated(lambda: [ball(mu)], self.order, terms)[0] if self.order else legendre(ball(mu), terms)
-        )
+        return associated(lambda: [ball(mu)], self.order, terms)[0]
 
     def intensity(self, sources: Iterable[Source]) -> Ball:
         """The intensity of the diffuse and isotropic light among the sources."""
@@ -95,14 +100,11 @@ class Directions:
         return self.n + self.beams.index(mu0)
 
 
-def legendre(mu: Ball, terms: int) -> list[Ball]:
-    """P_0(μ) … P_(terms−1)(μ). The recurrence (11) would widen a ball by a bit or more at each step."""
-    return [mu.legendre_p(l) for l in range(terms)]
-
-
 @lru_cache(maxsize=64)
 def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
     """Cosines in ascending order, and weights that sum to 1."""
+    if rule.given:
+        return tuple(ball(mu) for mu, _ in rule.given), tuple(ball(w) for _, w in rule.given)
     degree = 2 * rule.n if rule.quadrature == "gauss" else rule.n
     nodes = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(rule.n))]
     if rule.quadrature != "gauss":
@@ -117,6 +119,4 @@ def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
 
 @lru_cache(maxsize=16)
 def _legendre_table(rule: Rule, order: int, terms: int, bits: int) -> list[list[Ball]]:
-    if order:
-        return associated(lambda: _nodes(rule, ctx.prec)[0], order, terms)
-    return [legendre(mu, terms) for mu in _nodes(rule, bits)[0]]
+    return associated(lambda: _nodes(rule, ctx.prec)[0], order, terms)

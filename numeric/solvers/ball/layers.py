@@ -4,6 +4,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 
+from flint import ctx
+
 from ...problem.closure import Closure
 from ...problem.cloud import Surface
 from ...problem.phase import Phase
@@ -12,12 +14,15 @@ from .arithmetic import Ball, Matrix, arb_mat, ball, column, diagonal, identity
 from .closed import ClosedMedium
 from .directions import Directions
 from .medium import Medium, Probe
+from .packed import FAINT, MOST_BITS, MOST_SIZE, unpacked
 from .slab import Face, Interior, Lit, Signal, Slab, add
 from .thin import Thin, halvings
 
 # The doublings of recent layers are kept, so that a level or a ray inside one costs only products with
 # vectors. This many matrix entries for each doubling is some 100 MB in all.
 _KEPT_ENTRIES = 30_000
+_LEAST_PACKED = 36  # directions. With fewer, flint's matrices are the faster.
+_DARK = 4  # past this τ, T may be tiny beside the constant that carries B
 
 
 class Doubler:
@@ -37,13 +42,27 @@ class Doubler:
         @lru_cache(kept)
         def slab(omega: Fraction, phase: Phase, tau: Fraction) -> Slab:
             count = halvings(medium(omega, phase), tau)
-            result = Thin(medium(omega, phase), tau / 2**count).slab
+            packed = count > 2 and _suits_packing(medium(omega, phase), omega, tau)
+            result = Thin(medium(omega, phase), tau / 2**count, packed).slab
             for done in range(count):
                 report(done / count)
+                if directions.emits and result.interior.tau > _DARK:
+                    result = _unpacked(result)
                 result = add(result, result)
-            return result
+            return _unpacked(result)
 
         self.directions, self.medium, self.slab = directions, medium, slab
+
+
+def _suits_packing(medium: Medium, omega: Fraction, tau: Fraction) -> bool:
+    """Whether fixed point is faster, and no entry that matters is tiny. This bears only on the radii."""
+    fits = _LEAST_PACKED <= medium.directions.size <= MOST_SIZE and ctx.prec <= MOST_BITS
+    return fits and min(omega, tau) >= FAINT and not medium.steep
+
+
+def _unpacked(slab: Slab) -> Slab:
+    face = Face(*map(unpacked, slab.faces[0]))
+    return Slab((face, face), slab.interior)
 
 
 class Uniform:
@@ -57,7 +76,7 @@ class Uniform:
             # B = B_bottom·t/τ + B_top·(τ−t)/τ has no term that could cancel.
             slopes = (ball(planck) / ball(self.tau) for planck in reversed(layer.planck))
             self._entries = [diagonal([1] * doubler.directions.rays + [0, slope]) for slope in slopes]
-        self._absorbed = self._doubled().signal(None, 0)  # now, before the doublings are forgotten
+        self._absorbed = self._doubled().signal("absorbed", 0)  # now, before the doublings are forgotten
 
     @property
     def slab(self) -> Slab:
@@ -71,7 +90,8 @@ class Uniform:
         return Slab(faces, self)
 
     def signal(self, probe: Probe, side: int) -> Signal:
-        near, far = self._absorbed if probe is None else self._doubled().signal(probe, side)
+        signal = self._absorbed if probe == "absorbed" else self._doubled().signal(probe, side)
+        near, far = map(unpacked, signal)
         return Signal(near * self._entries[side], far * self._entries[1 - side])
 
     def cut(self, depth: Fraction, down: Matrix, up: Matrix) -> tuple[Lit, Lit]:

@@ -5,20 +5,21 @@ With t the depth, D′ = −aD + bU and U′ = −bD + aU. K = [[−a, b], [−b
 
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal
 
 from ...problem.phase import Phase
 from .arithmetic import Ball, Matrix, arb, arb_mat, ball, column, exponent, identity, solve
 from .directions import Directions
+from .propagator import Propagator
 
 Rows = list[list[Ball]]
-Probe = (
-    Fraction | None
-)  # what is measured: the intensity along a ray of this |μ|, or (None) the absorbed flux
+# What is measured: the flux that is absorbed or scattered, or the intensity along a ray of this |μ|.
+Probe = Literal["absorbed", "scattered"] | Fraction
 
 
 def rate(probe: Probe) -> Fraction:
     """How fast a probe's signal fades with τ."""
-    return Fraction(0) if probe is None else 1 / probe
+    return 1 / probe if isinstance(probe, Fraction) else Fraction(0)
 
 
 class Medium:
@@ -30,36 +31,48 @@ class Medium:
 
     def __init__(self, directions: Directions, omega: Fraction, phase: Phase) -> None:
         self.directions, self.conservative = directions, omega == 1
-        self.coalbedo = ball(1 - omega)
-        moments = list(phase.moments(2 * directions.n))
-        while not moments[-1]:
+        self._omega, self.coalbedo = ball(omega), ball(1 - omega)
+        moments = list(phase.moments(directions.rule.terms))
+        while len(moments) > 2 and not moments[-1]:
             moments.pop()
-        self._beta = [ball(omega * (2 * l + 1) * p / 2) for l, p in enumerate(moments)]
-        table = zip(directions.legendre(len(moments)), directions.cosines, strict=True)
-        self._basis = arb_mat([[p / mu for p in values] for values, mu in table]).transpose()
-        self.a, self.b = self._coefficients(ball(omega))
+        self._terms = len(moments)
+        table = list(zip(directions.legendre(self._terms), directions.cosines, strict=True))
+        factors = (ball(omega * (2 * l + 1) * p / 2) for l, p in enumerate(moments))
+        basis = [[factor * values[l] / mu for values, mu in table] for l, factor in enumerate(factors)]
+        parities = (slice((directions.order + odd) % 2, None, 2) for odd in (0, 1))
+        self._by_parity = [(terms, arb_mat(basis[terms])) for terms in parities]  # even in μ, and odd
+        self.a, self.b = self._coefficients(self._omega)
 
         pairs = zip(zip(*self.a, strict=True), zip(*self.b, strict=True), strict=True)
         norms = [exponent(sum(map(abs, a + b), arb())) for a, b in pairs]
         fastest = Fraction(2) ** max(norms[: directions.n])
         self.steep = {directions.beam_index(mu): 1 / mu for mu in directions.beams if 2 * fastest * mu < 1}
-        kept = [j for j in range(directions.size) if j not in self.steep]
-        self.slow = self._generator(set(kept))
-        self.norm = Fraction(2) ** max(norms[j] for j in kept)  # bounds the column sums of |slow|
+        self._kept = set(range(directions.size)) - set(self.steep)
+        self.slow = self._generator(self._kept)
+        self.norm = Fraction(2) ** max(norms[j] for j in self._kept)  # bounds the column sums of |slow|
+        self._propagators: dict[bool, Propagator] = {}
+
+    def propagator(self, packed: bool) -> Propagator:
+        """That of `slow`, in one kind of matrix or the other."""
+        if packed not in self._propagators:
+            a, b = self._columns(self._kept)
+            self._propagators[packed] = Propagator(arb_mat(a), arb_mat(b), self.norm, packed)
+        return self._propagators[packed]
 
     def source(self, mu: Fraction) -> tuple[list[Ball], list[Ball]]:
         """The source function of a ray, per unit of each component that travels with it, and against it."""
         directions = self.directions
-        table = [directions.legendre_at(mu, len(self._beta))]
+        table = [directions.legendre_at(mu, self._terms)]
         (along,), (against,) = self._scattered(table, [1 / (2 * arb.pi())])
         thermal = [self.coalbedo, 0] if directions.emits else []
         return along + thermal, against + thermal
 
     def gain(self, probe: Probe) -> tuple[list[Ball], list[Ball]]:
         """What a unit of τ adds to a probe's signal, in the same form as `source`."""
-        if probe is None:
-            absorbed = self.directions.padded([self.coalbedo / mu for mu in self.directions.cosines])
-            return absorbed, absorbed
+        if not isinstance(probe, Fraction):
+            share = self.coalbedo if probe == "absorbed" else self._omega
+            taken = self.directions.padded([share / mu for mu in self.directions.cosines])
+            return taken, taken
         along, against = self.source(probe)
         per_tau = ball(1 / probe)
         return [x * per_tau for x in along], [x * per_tau for x in against]
@@ -83,19 +96,17 @@ class Medium:
 
     def _scattered(self, table: Rows, scales: list[Ball]) -> tuple[Rows, Rows]:
         """scale·ω̃·p(μ, ±μ′)/2μ′, with a row for each μ whose P_l are given, and a column for each ray μ′."""
-        along = [
-            [scale * beta * p for beta, p in zip(self._beta, values, strict=True)]
-            for values, scale in zip(table, scales, strict=True)
-        ]
-        against = [
-            [-x if l % 2 else x for l, x in enumerate(values, self.directions.order)] for values in along
-        ]
-        return (arb_mat(along) * self._basis).tolist(), (arb_mat(against) * self._basis).tolist()
+        even, odd = (
+            arb_mat([[scale * p for p in values[terms]] for values, scale in zip(table, scales, strict=True)])
+            * basis
+            for terms, basis in self._by_parity
+        )
+        return (even + odd).tolist(), (even - odd).tolist()
 
     def _coefficients(self, omega: Ball) -> tuple[Rows, Rows]:
         directions = self.directions
         n, size = directions.n, directions.size
-        along, b = self._scattered(directions.legendre(len(self._beta))[:n], list(directions.weights))
+        along, b = self._scattered(directions.legendre(self._terms)[:n], list(directions.weights))
         if directions.rule.grading and not directions.order:
             self._conserve(along, b, omega)
         a = [[-x for x in values] for values in along]
@@ -127,9 +138,14 @@ class Medium:
                 for values, weight in zip(along, self.directions.weights, strict=True):
                     values[j] += lack * weight
 
-    def _generator(self, kept: set[int]) -> Matrix:
-        """K, with only the columns of the directions that are kept."""
+    def _columns(self, kept: set[int]) -> tuple[Rows, Rows]:
+        """a and b, with only the columns of the directions that are kept."""
         a, b = ([[x if j in kept else 0 for j, x in enumerate(r)] for r in rows] for rows in (self.a, self.b))
+        return a, b
+
+    def _generator(self, kept: set[int]) -> Matrix:
+        """K, with only those columns."""
+        a, b = self._columns(kept)
         upper = [[-x for x in p] + q for p, q in zip(a, b, strict=True)]
         lower = [[-x for x in q] + p for p, q in zip(a, b, strict=True)]
         return arb_mat(upper + lower)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
-from .arithmetic import Matrix, decay, identity, solve
+from .arithmetic import Matrix, decay
 from .medium import Probe, rate
+from .packed import echoed
 
 TOP, BOTTOM = 0, 1
 
@@ -103,6 +104,6 @@ def stack(slabs: Sequence[Slab]) -> Slab:
 def _enter(first: Slab, second: Slab, side: int) -> tuple[Face, Face]:
     """The response of two slabs to light that meets `first` first, and the light between them."""
     entry, inner, beyond = first.faces[side], first.faces[1 - side], second.faces[side]
-    on = solve(identity(entry.on.nrows()) - inner.back * beyond.back, entry.on)
+    on = echoed(inner.back * beyond.back, entry.on)
     back = beyond.back * on
     return Face(entry.back + inner.on * back, beyond.on * on), Face(back, on)

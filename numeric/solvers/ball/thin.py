@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from flint import ctx
-
-from .arithmetic import Ball, Matrix, arb, arb_mat, ball, decay, diagonal, identity, overlap, row, solve
+from .arithmetic import Ball, Matrix, arb, ball, decay, diagonal, identity, overlap, row
 from .medium import Medium, Probe, rate
+from .packed import FAINT, Packed
+from .propagator import terms
 from .slab import Face, Lit, Signal, Slab, add
 
-THIN = Fraction(1, 4)  # the most that ‖K‖τ may be. The bound in `_integral` needs ½ or less.
+THIN = 1  # the most that ‖K‖τ may be. Past this a longer series costs more than a doubling.
 
 
 def halvings(medium: Medium, tau: Fraction) -> int:
@@ -21,12 +21,9 @@ def halvings(medium: Medium, tau: Fraction) -> int:
 class Thin:
     """Its light is exp(Kt) times a state without steep beams, plus those beams' particular solutions."""
 
-    def __init__(self, medium: Medium, tau: Fraction) -> None:
-        self.medium, self.tau = medium, tau
-        size = medium.directions.size
-        x = [values[size:] for values in (medium.slow * ball(tau)).exp().tolist()]
-        on = solve(arb_mat(x[size:]), identity(size))  # T = X₂₂⁻¹ and R = X₁₂T
-        self._slow = Face(arb_mat(x[:size]) * on, on)
+    def __init__(self, medium: Medium, tau: Fraction, packed: bool = False) -> None:
+        self.medium, self.tau, self._packed = medium, tau, packed
+        self._slow = Face(*medium.propagator(packed).face(tau))
         self._signals: dict[Probe, Signal] = {}
 
     @property
@@ -44,7 +41,10 @@ class Thin:
         return self._signals[probe]
 
     def cut(self, depth: Fraction, down: Matrix, up: Matrix) -> tuple[Lit, Lit]:
-        parts = Thin(self.medium, depth).slab, Thin(self.medium, self.tau - depth).slab
+        parts = (
+            Thin(self.medium, tau, self._packed and tau > self.tau * FAINT).slab
+            for tau in (depth, self.tau - depth)
+        )
         return add(*parts).interior.cut(depth, down, up)
 
     def _gather(self, probe: Probe) -> Signal:
@@ -62,20 +62,22 @@ class Thin:
                 lambda s: overlap(s + r, Fraction(0), self.tau)
             )
             far += (row(along) * down + row(against) * up) * self._steep(lambda s: overlap(s, r, self.tau))
+        if self._packed and not r:  # so that the energies do not unpack the doublings
+            near, far = Packed.of(near), Packed.of(far)
         return Signal(near, far)
 
     def _integral(self, gain: Matrix, r: Fraction) -> list[Ball]:
         """∫ gain·exp(Kt)·exp(−rt) dt over the layer, as τ Σ c_k gain·(Kτ)ᵏ.
 
-        The c_k fall and ‖Kτ‖ ≤ ½, so the terms from any one on sum to at most twice its largest entry.
+        As c_(k+j) ≤ c_k/j!, the terms from any one on sum to at most exp(‖Kτ‖) times its largest entry.
         """
-        tau = ball(self.tau)
-        *weights, last = _exponential_moments(r * self.tau, _terms(self.medium.norm * self.tau))
+        tau, size = ball(self.tau), self.medium.norm * self.tau
+        *weights, last = _exponential_moments(r * self.tau, terms(size))
         step, total = self.medium.slow * tau, gain * 0
         for weight in weights:
             total += gain * weight
             gain *= step
-        tail = 2 * last * max(g.abs_upper() for g in gain.entries())
+        tail = ball(size).exp() * last * max(g.abs_upper() for g in gain.entries())
         return [tau * (entry + arb(0, tail.abs_upper())) for entry in total.entries()]
 
     def _without_particular(self, near: Matrix, far: Matrix) -> tuple[Matrix, Matrix]:
@@ -98,13 +100,3 @@ def _exponential_moments(x: Fraction, count: int) -> list[Ball]:
         moments.append(factor * moments[-1] + term)
         term *= k
     return moments[::-1]
-
-
-def _terms(norm: Fraction) -> int:
-    """A k for which normᵏ/k! is below the rounding. It bears on the radius alone, never on the proof."""
-    per_term = math.log2(norm.denominator) - math.log2(norm.numerator)
-    count, bits = 0, 0.0
-    while bits < ctx.prec:
-        count += 1
-        bits += per_term + math.log2(count)
-    return count + 1

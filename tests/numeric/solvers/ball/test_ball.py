@@ -99,7 +99,7 @@ def test_a_coarse_ball_contains_the_fine_one(bits):
 @pytest.mark.parametrize("terms", [1, 2, 5])
 def test_a_series_that_is_cut_short_keeps_the_truth_in_its_remainder(monkeypatch, terms):
     truth = everything(300)
-    monkeypatch.setattr(thin, "_terms", lambda norm: terms)
+    monkeypatch.setattr(thin, "terms", lambda size: terms)
     short = everything(200)
     assert all(x.contains(y) for x, y in zip(short, truth, strict=True))
     assert short[2].rad() > 1e-20  # A does rest on the series
