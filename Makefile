@@ -47,5 +47,5 @@ $(LINKS): .venv/pyvenv.cfg
 	@touch $@
 
 .venv/.dev: pyproject.toml | $(LINKS)
-	$(BIN)/pip install --quiet -e ".[dev,plot,cluster,peers]"
+	$(BIN)/pip install --quiet -e ".[dev,plot,netcdf,cluster,peers]"
 	@touch $@ .venv/.core

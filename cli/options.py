@@ -18,11 +18,17 @@ _FLAGS = {
     "tau": ("X", "The layer's optical thickness."),
     "omega": ("X", "Its single-scattering albedo,"),
     "coalbedo": ("X", "or one minus that."),
-    "phase": ("P", "isotropic (the default), rayleigh, hg:G, forward:P, backward:P, or a file of moments."),
-    "phase-convention": ("C", "beta if the file's numbers include the factor 2l+1, p if not."),
+    "phase": ("P", "isotropic (the default), rayleigh[:D], hg:G, forward:P, backward:P, or a file."),
+    "g": ("G", "Short for --phase hg:G, Henyey-Greenstein with the asymmetry G."),
+    "phase-convention": ("C", "beta if the file's numbers include the factor 2l+1, p if not; or angle."),
     "phase-index": ("K", "Which of the file's phase functions, from 1."),
-    "column": ("FILE", "A TOML file of layers, in place of the one layer."),
+    "normalize": (None, "Divide a file's moments by p_0, or a table by angle by its mean."),
+    "column": ("FILE", "Layers, in place of the one: TOML, or a table in CSV, text or netCDF."),
+    "use": ("ROLE=X", "Which of that table's columns is which, as in tau=OD, or a value: aerosol.g=0.7."),
+    "select": ("NAME=X", "A part of that table, as in case=b3 or wavelength=500:600."),
     "light": ("L", "diffuse (the default), stream:K, beam:MU, isotropic:INTENSITY or none."),
+    "mu0": ("X", "Short for --light beam:X, where X is the cosine of the zenith angle,"),
+    "sza": ("DEGREES", "or give that angle itself."),
     "side": ("S", "Where the light enters: top (the default) or bottom."),
     "flux": ("X", "The light's flux through a horizontal surface (default 1)."),
     "phi0": ("X", "The azimuth toward which the beams travel, in degrees (default 0)."),
@@ -44,14 +50,19 @@ _FLAGS = {
 }
 
 
+_ALIASES = {"omega": ["--ssa"], "normalize": ["--normalise"]}
+
+
 def problem_options(*, repeatable: Collection[str]) -> Callable[[Function], Function]:
-    """Add the flags. Those named in `repeatable` give a tuple."""
+    """Add the flags. Those named in `repeatable`, and --use and --select, give a tuple."""
 
     def add(function: Function) -> Function:
         for flag, (metavar, text) in reversed(_FLAGS.items()):
             kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
-            multiple = flag.replace("-", "_") in repeatable
-            function = click.option(f"--{flag}", help=text, multiple=multiple, **kind)(function)
+            name = flag.replace("-", "_")
+            spellings = f"--{flag}", *_ALIASES.get(flag, ()), name
+            multiple = name in (*repeatable, "use", "select")
+            function = click.option(*spellings, help=text, multiple=multiple, **kind)(function)
         return function
 
     return add

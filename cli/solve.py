@@ -12,6 +12,7 @@ from twonstream.numeric.files.parameters import (
     levels_of,
     warn_of_default_light,
 )
+from twonstream.numeric.files.synonyms import with_synonyms
 
 from .options import given, problem_options
 from .solve_report import EXTRAS, report, report_lines
@@ -38,7 +39,7 @@ def command(show: Sequence[str], as_json: bool, **all_flags: Any) -> int:
     twonstream solve --streams 10 --tau 20 --omega 1 --phase rayleigh
     twonstream solve --streams 16 --column air.toml --digits 30 --certify
     """
-    flags = given(all_flags)
+    flags = with_synonyms(given(all_flags))
     if "closure" in flags:
         flags.setdefault("streams", "2")
     if "streams" not in flags:

@@ -1,28 +1,28 @@
-"""Column files: layers (top first), the surface and the light, in TOML."""
+"""A column, and the document that describes one: layers (top first), the surface and the light."""
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..errors import InputError
 from ..problem.cloud import Cloud, Surface
+from ..problem.coordinates import Axis
 from ..problem.exact import as_text, exact, quote
 from ..problem.light import Light
 from ..problem.planck import Planck
-from ..problem.sizes import MAX_LAYERS
-from .documents import Document, check_version, parse_toml, section, string
+from .documents import Document, section, string
 from .names import parse_light
-from .shelf import PHASE_KEYS, Shelf
-from .text import FilePath, blaming, read_text
+from .shelf import Shelf
+from .text import blaming
 
-_KEYS = ("version", "title", "layer", "surface", "light", "spectrum", "phases")
-_LAYER = ("name", "tau", "omega", "coalbedo", *PHASE_KEYS, "temperature", "planck")
 _SURFACE = ("albedo", "temperature", "planck")
 _SPECTRUM = ("wavenumber", "band", "c2", "sigma")
+_RIVALS = {"surface": {"temperature", "planck"}, "spectrum": {"wavenumber", "band"}}
 _LIGHTS = {
     "diffuse": ("flux", "side"),
     "beam": ("mu0", "phi0", "flux", "side"),
@@ -41,12 +41,15 @@ class Column:
     clouds: tuple[Cloud, ...]
     light: Light
     surface: Surface
-    notes: tuple[str, ...] = ()  # how each file of moments was read
+    notes: tuple[str, ...] = ()  # how each file was read
+    heights: Axis | None = None  # of the levels, top first, if a table gives them
+    members: Axis | None = None  # the wavelengths, say, if the clouds hold arrays
 
     @cached_property
-    def tau(self) -> Fraction:
-        """The optical thickness of all the layers."""
-        return sum((cloud.tau for cloud in self.clouds), Fraction(0))
+    def tau(self) -> Any:
+        """The optical thickness of all the layers: a fraction, or an array if they hold arrays."""
+        exactly = all(isinstance(cloud.tau, Fraction) for cloud in self.clouds)
+        return sum(cloud.tau if exactly else np.asarray(cloud.tau, float) for cloud in self.clouds)
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,30 @@ class Plan:
     document: Document
     shelf: Shelf
     from_flags: bool = False  # then its one layer goes unnamed in messages
+    note: str = ""  # how a table of layers was read
+    heights: Axis | None = None
+    members: Axis | None = None
+    label: str = ""  # which member of such a table it is, if they were taken apart
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How each file was read."""
+        return tuple(filter(None, [self.note, *self.shelf.notes]))
+
+    def changed(self, parts: Document) -> "Plan":
+        """With these parts in place of its own. Of the surface and the spectrum, the other keys stay."""
+        document = self.document | parts
+        for part, rivals in _RIVALS.items():
+            if isinstance(new := parts.get(part), Mapping):
+                old = self.document.get(part, {})
+                document[part] = {k: old[k] for k in old if not (k in rivals and rivals & set(new))} | dict(
+                    new
+                )
+        return replace(self, document=document)
+
+    def sketch(self) -> Column:
+        """Check every value. A flag may yet bring the spectrum that the temperatures need, so any will do."""
+        return replace(self, document={"spectrum": {"wavenumber": 1}} | self.document).build()
 
     @property
     def warm(self) -> bool:
@@ -68,67 +95,51 @@ class Plan:
         spectrum = _spectrum(self.document.get("spectrum"))
         clouds = []
         for number, layer in enumerate(self.document["layer"], 1):
-            with nullcontext() if self.from_flags else _blaming_layer(number, layer):
+            with nullcontext() if self.from_flags else blaming_item("layer", number, layer):
                 clouds.append(_cloud(layer, self.shelf, spectrum))
         with nullcontext() if self.from_flags else blaming("surface"):
             keys = section(self.document.get("surface", {}), _SURFACE)
             surface = Surface(keys.get("albedo", 0), planck=_emission(keys, spectrum, pair=False) or 0)
-        lights = _listed(self.document.get("light", "none" if self.warm else "diffuse"))
+        lights = listed(self.document.get("light", "none" if self.warm else "diffuse"))
         light = Light.none()
         for number, source in enumerate(lights, 1):
             with nullcontext() if self.from_flags else blaming(f"light {number}"):
                 light += _light(source, spectrum)
-        return Column(tuple(clouds), light, surface, tuple(self.shelf.notes))
+        return Column(tuple(clouds), light, surface, self.notes, self.heights, self.members)
 
     def standalone(self) -> Document:
         """The document with its moments written out, and without its title and the layers' names."""
-        layers = [{key: layer[key] for key in layer if key != "name"} for layer in self.document["layer"]]
+        layers = list(map(_unnamed, self.document["layer"]))
         parts = {key: self.document[key] for key in ("spectrum", "surface", "light") if key in self.document}
         if "light" in parts:
-            lights = _listed(parts["light"])
+            lights = listed(parts["light"])
             parts["light"] = [{"kind": light} if isinstance(light, str) else light for light in lights]
         return {"layer": layers} | parts | self.shelf.document()
 
 
-def read_column(path: FilePath) -> Column:
-    """Read a column file. Its numbers are exact, and its files of moments lie beside it."""
-    return read_plan(path).build()
+def blaming_item(kind: str, number: int, item: object) -> AbstractContextManager[None]:
+    """Put a layer or a part of one before the message of any error."""
+    name = item.get("name") if isinstance(item, Mapping) else None
+    return blaming(f"{kind} {number}" + (f" ({quote(name)})" if name else ""))
 
 
-def read_plan(path: FilePath) -> Plan:
-    """Read and check a column file."""
-    with blaming(path):
-        return plan_of(parse_toml(read_text(path)), Path(path).parent)
-
-
-def plan_of(document: object, folder: Path | None) -> Plan:
-    """Check a column's document, and read the files of moments that it names from `folder`."""
-    if isinstance(document, Mapping):
-        check_version(document)  # first, since a later version may have other keys
-    keys = section(document, _KEYS)
-    layers = _listed(keys.get("layer", []))
-    if not 1 <= len(layers) <= MAX_LAYERS:
-        raise InputError(f"a column has 1 to {MAX_LAYERS} layers, each headed [[layer]], not {len(layers)}")
-    shelf, named = Shelf(keys.get("phases")), []
-    for number, layer in enumerate(layers, 1):
-        with _blaming_layer(number, layer):
-            name = shelf.name(section(layer, _LAYER), folder)
-        named.append({key: layer[key] for key in layer if key not in PHASE_KEYS} | {"phase": name})
-    plan = Plan(keys | {"layer": named}, shelf)
-    plan.build()
-    return plan
-
-
-def _blaming_layer(number: int, layer: object) -> AbstractContextManager[None]:
-    name = layer.get("name") if isinstance(layer, Mapping) else None
-    return blaming(f"layer {number}" + (f" ({quote(name)})" if name else ""))
-
-
-def _listed(value: Any) -> list[Any]:
+def listed(value: Any) -> list[Any]:
+    """TOML's one table, or its array of them."""
     return value if isinstance(value, list) else [value]
 
 
+def _unnamed(layer: Document) -> Document:
+    parts = {"part": list(map(_unnamed, layer["part"]))} if "part" in layer else {}
+    return {key: layer[key] for key in layer if key != "name"} | parts
+
+
 def _cloud(layer: Document, shelf: Shelf, spectrum: Document | None) -> Cloud:
+    if "part" in layer:
+        parts = []
+        for number, part in enumerate(layer["part"], 1):
+            with blaming_item("part", number, part):
+                parts.append(_cloud(part, shelf, None))
+        return Cloud.mix(parts, planck=_emission(layer, spectrum, pair=True))
     if "tau" not in layer:
         raise InputError("tau is missing")
     numbers = {key: layer[key] for key in ("tau", "omega", "coalbedo") if key in layer}
@@ -157,7 +168,10 @@ def _emission(keys: Document, spectrum: Document | None, *, pair: bool) -> Any:
     if "planck" in keys or "intensity" in keys:
         raise InputError(f"give temperature or {'planck' if 'planck' in keys else 'intensity'}, not both")
     if spectrum is None:
-        raise InputError("a temperature needs a wavenumber or a band (in a column file, under [spectrum])")
+        raise InputError(
+            "a temperature needs a wavenumber or a band: add --wavenumber or --band, or [spectrum] in a "
+            "column file. To leave out a table's temperatures, add --use temperature=none"
+        )
     kelvin = _pair(keys["temperature"]) if pair else keys["temperature"]
     if not (pair and isinstance(kelvin, list)):
         return Planck(kelvin, **spectrum)

@@ -49,6 +49,13 @@ def string(value: object, key: str) -> str:
     return value.strip()
 
 
+def switch(keys: Mapping[str, Any], key: str) -> bool:
+    """The value of a key that is true or false, and false if it is absent."""
+    if not isinstance(value := keys.get(key, False), bool):
+        raise InputError(f"{key} must be true or false, without quotes, not {quote(value)}")
+    return value
+
+
 def toml_lines(document: Mapping[str, Any], path: str = "") -> Iterator[str]:
     """A checked document as TOML: its keys are bare, and its strings need no escapes."""
     tables = {key: value for key, value in document.items() if _holds_tables(value)}

@@ -1,33 +1,42 @@
-"""The layouts in which files hold Legendre series: SHDOM's, PolRadtran's, and plain lists and tables."""
+"""The layouts in which files hold phase functions: those of other codes, and plain lists and tables."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import takewhile, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 
 from ..errors import InputError
 from ..problem.exact import exact, quote
 from ..problem.sizes import MAX_MOMENTS
+from .angles import angle_unit
 from .rows import SPACES, Row, column_name, is_number, split_rows
 
+FORMATS = {"SHDOM": "beta", "PolRadtran": "beta", "libRadtran": "p"}  # with the convention of each
+
 _ORDERS = ("l", "ℓ", "n", "k", "order", "degree", "index")
+_ANGLE = re.compile(r"(scat[a-z]*_?)?(theta|θ|angles?|ang|deg(rees)?|mu|μ|µ|cos[a-z]*)([\W_].*)?")
+_OF_LAYERS = re.compile(r"d?tau|optical_(depth|thickness)|ssa$")
+_FIRST_ELEMENT = re.compile(r"[fpsmz]_?11|a_?1")  # of a phase matrix
+_ABOUT_ONE = re.compile(r"(1(,0+|,0000\d+)?)([eEdD][+-]?0+)?|0,9999\d+")
 _PUNCTUATION = str.maketrans("[]", "  ")  # of a list pasted from Python or JSON
 _DECIMAL_COMMA = re.compile(r"\s*[+\-−]?\d+(,\d+)?([eEdD][+-]?\d+)?\s*")
 
 
 @dataclass(frozen=True)
 class Series:
-    """The coefficients of one phase function from l = 0 on, as the file spells them."""
+    """One phase function as the file spells it: its coefficients from l = 0 on, or its values by angle."""
 
     values: list[str]
     name: str = ""  # a header's, or what else tells it from the file's other series
-    format: str | None = None  # a named format, which includes the factor 2l+1
+    format: str | None = None  # one of `FORMATS`
+    angles: list[str] | None = None
+    doubtful: bool = False  # the angles are 0, 1, …, 180, and nothing says that they are not l
 
 
 def find_series(lines: list[str]) -> list[Series]:
     """Every phase function in a file."""
     head = "\n".join(lines[:20]).lower()
-    if re.search(r"\bnrank\b|ending effective radius", head):
+    if re.search(r"\balb\s+n(rank|leg)\b|starting, ending", head):
         return _shdom(split_rows(lines, SPACES))
     if re.search(r"^\s*\d+\s+degree of legendre", head, re.MULTILINE):
         return [_polradtran(split_rows(lines, SPACES))]
@@ -35,21 +44,53 @@ def find_series(lines: list[str]) -> list[Series]:
     rows = split_rows(lines)
     if _is_column_of_decimal_commas(rows, lines):
         rows = split_rows(lines, SPACES)
+    if spectrum := libradtran_rows(rows):
+        return [Series(cells[3:], f"{float(cells[0]):g} nm", "libRadtran") for cells in spectrum]
     return _plain(rows, lines)
 
 
+def is_phase_function(lines: list[str]) -> bool:
+    """Whether a file is surely that: it is by angle, in a named format, or one series that starts with 1."""
+    try:
+        first, *others = find_series(lines)
+    except ValueError:
+        return False
+    named = first.format not in (None, "libRadtran") or (first.angles is not None and not others)
+    return named or (not others and len(first.values) > 2 and _is_one(first.values[0]))
+
+
+def libradtran_rows(rows: list[Row]) -> list[list[str]]:
+    """The rows of a layer file of libRadtran: wavelength, extinction, ω̃ and p_l. Empty for other files."""
+    if not rows or not all(len(row.cells) > 3 and all(map(is_number, row.cells[:4])) for row in rows):
+        return []
+    heads = [[float(cell) for cell in row.cells[:3]] for row in rows]
+    fits = all(wavelength > 10 and 0 <= omega <= 1 for wavelength, _, omega in heads)
+    rising = all(a[0] < b[0] for a, b in pairwise(heads))
+    if not (fits and rising and _is_one(rows[0].cells[3])):
+        return []
+    return [_flattened([row]) for row in rows]
+
+
 def _shdom(rows: list[Row]) -> list[Series]:
-    """After the header, for each radius a line "Reff Ext Alb Nrank" and then Nrank + 1 coefficients."""
-    starts = [i for i, row in enumerate(rows) if row.cells[-1].lower() == "nrank"]
+    """After the header, for each radius a line "Reff Ext Alb Nrank" and then Nrank + 1 coefficients.
+
+    Older tables say Nleg. A polarised one has several series for a radius, and the first is ours.
+    """
+    starts = [i for i, row in enumerate(rows) if {"nrank", "nleg"} & set(map(str.lower, row.cells))]
     promised = [row for row in rows[:20] if "ending" in map(str.lower, row.cells)]
     if promised and _count(promised[0], 0) != len(starts):
         raise _cut_short(promised[0], "radii", _count(promised[0], 0), len(starts))
     found = []
     for start, end in zip_longest(starts, starts[1:]):
         title, values = rows[start], _flattened(rows[start + 1 : end])
-        if len(values) != _count(title, 3) + 1:
-            raise _cut_short(title, "coefficients", _count(title, 3) + 1, len(values))
-        found.append(Series(values, f"radius {title.cells[0]}", "SHDOM"))
+        labels = [cell.lower().replace("nleg", "nrank") for cell in title.cells if not is_number(cell)]
+        count = _count(title, labels.index("nrank")) + 1
+        numbered = values[:1] == ["1"] and values[count + 1 : count + 2] == ["2"]  # the six elements
+        elements = _count(title, labels.index("nphamat")) if "nphamat" in labels else 1
+        if len(values) != (total := 6 * (count + 1) if numbered else elements * count):
+            raise _cut_short(title, "coefficients", total, len(values))
+        name = f"{'humidity' if 'relhum' in labels else 'radius'} {title.cells[0]}"
+        found.append(Series(values[numbered:][:count], name, "SHDOM"))
     return found
 
 
@@ -74,7 +115,11 @@ def _plain(rows: list[Row], lines: list[str]) -> list[Series]:
         raise InputError("there are no numbers in it")
     names = _names(titles, data, lines)
     numeric = sorted({i for row in data[:3] for i, cell in enumerate(row.cells) if is_number(cell)})
+    if by_angle := _by_angle(names, data, numeric):
+        return by_angle
     orders = _order_column(names, data, numeric)
+    if orders is None and len(names) > 1 and any(_OF_LAYERS.match(column_name(name)) for name in names):
+        raise InputError("this is a table of layers, not a phase function: give it to --column")
     if orders is not None:
         data, numeric = _in_order(data, orders), [i for i in numeric if i != orders]
     elif len(numeric) > 1 and not names and (len(data) == 1 or not all(map(_is_one, data[0].cells))):
@@ -85,6 +130,36 @@ def _plain(rows: list[Row], lines: list[str]) -> list[Series]:
     if wide := next((row for row in data if len(row.cells) > width), None):
         raise InputError(f"line {wide.line} has {len(wide.cells)} cells, but line {data[0].line} has {width}")
     return [Series(_column(data, i), "".join(names[i : i + 1])) for i in numeric]
+
+
+def _by_angle(names: list[str], data: list[Row], numeric: list[int]) -> list[Series]:
+    """The columns beside one of angles, which a header names or its numbers give away."""
+    keys = dict(enumerate(map(column_name, names)))
+    named = [i for i in numeric if _ANGLE.fullmatch(keys.get(i, ""))]
+    if len(numeric) < 2 or (not named and set(keys.values()) & set(_ORDERS)):
+        return []
+    angles = [_number(row, (named or numeric)[0]) for row in data] if named else _angles(data, numeric[0])
+    if not angles:
+        return []
+    others = [i for i in numeric if i not in (named or numeric[:1]) and keys.get(i) not in _ORDERS]
+    others = [i for i in others if _FIRST_ELEMENT.fullmatch(keys.get(i, ""))][:1] or others
+    doubtful = not named and [float(angle) for angle in angles] == list(range(len(angles)))
+    columns = {i: _column(data, i) for i in others}
+    if doubtful and any(len(c) < len(data) or "-" in "".join(v[0] for v in c) for c in columns.values()):
+        return []
+    if short := [c for c in columns.values() if len(c) < len(data)]:
+        raise InputError(f"line {data[len(short[0])].line} has an angle, but lacks a value")
+    return [Series(c, "".join(names[i : i + 1]), None, angles, doubtful) for i, c in columns.items()]
+
+
+def _angles(data: list[Row], index: int) -> list[str]:
+    """A column without a name, if it runs over all angles. Only 0, 1, 2, … that end in 180 might."""
+    cells = ["".join(row.cells[index : index + 1]) for row in data]
+    if not all(map(is_number, cells)):
+        return []
+    numbers = list(map(float, cells))
+    counting = sorted(numbers) == list(range(len(numbers))) and len(numbers) != 181
+    return cells if angle_unit(numbers) and not counting else []
 
 
 def _across(data: list[Row]) -> list[Series]:
@@ -122,7 +197,7 @@ def _is_column_of_decimal_commas(rows: list[Row], lines: list[str]) -> bool:
     data = [row for row in rows if is_number(row.cells[0])]
     return (
         len(data) > 1
-        and re.fullmatch(r"1(,0+([eEdD][+-]?0+)?)?", lines[data[0].line - 1].strip()) is not None
+        and _ABOUT_ONE.fullmatch(lines[data[0].line - 1].strip()) is not None
         and all(_DECIMAL_COMMA.fullmatch(lines[row.line - 1]) for row in data)
         and column_name(rows[0].cells[0]) not in _ORDERS
     )
@@ -138,8 +213,17 @@ def _names(titles: list[Row], data: list[Row], lines: list[str]) -> list[str]:
     ):
         return titles[-1].cells
     above = lines[data[0].line - 2].lstrip("#!% ") if data[0].line > 1 else ""
-    names = re.split(r"[\s,;]+", above.strip())
-    return names if len(names) == width and (width == 1 or column_name(names[0]) in _ORDERS) else []
+    names = re.split(r"[\s,;]+", re.sub(r"\s+[(\[]?(deg(rees)?|rad|1/sr)\b[)\]]?", "", above).strip())
+    if (
+        width == 1
+        and (opening := re.match(r"(p|beta)_l(?=[,:;] )", above))
+        and not re.search(r"\+|factor|times", above)
+    ):
+        return [opening[0]]  # as in "p_l, from my Mie code"
+    first = column_name(names[0])
+    return (
+        names if len(names) == width and (width == 1 or first in _ORDERS or _ANGLE.fullmatch(first)) else []
+    )
 
 
 def _order_column(names: list[str], data: list[Row], numeric: list[int]) -> int | None:
@@ -199,7 +283,8 @@ def _count(row: Row, index: int) -> int:
 
 
 def _is_one(cell: str) -> bool:
-    return is_number(cell) and float(cell) == 1
+    """To within the rounding of the program that wrote it. This finds a layout, and excuses no number."""
+    return is_number(cell) and abs(float(cell) - 1) < 1e-4
 
 
 def _cut_short(row: Row, what: str, promised: int, found: int) -> InputError:

@@ -1,5 +1,6 @@
-"""Phase functions from files of moments, with or without the factor 2l+1."""
+"""Phase functions from files: moments, with or without the factor 2l+1, or values by angle."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,13 +10,17 @@ from ..errors import InputError
 from ..problem.exact import Number, exact, quote, whole
 from ..problem.phase import Phase
 from ..problem.sizes import MAX_MOMENTS
-from .layouts import Series, find_series
-from .text import FilePath, blaming, read_lines
+from .angles import integrate
+from .binary import table_lines
+from .layouts import FORMATS, Series, find_series
+from .text import FilePath, blaming
 
 CONVENTIONS = {"p": "p_l, without the factor 2l+1", "beta": "beta_l, with the factor 2l+1"}
 
 # "moment", "coefficient" and "chi" are left out: authors use each of them both ways.
-_HEADERS = {"p": r"(p|pmom)l?|gl", "beta": r"(beta|β)l?|2l\+1[pg]l?"}
+_HEADERS = {"p": r"(p|pmom)l?|gl", "beta": r"(beta|β)l?|2[lk]\+1[pg][lk]?"}
+_FLAG = "--normalize (normalize = true in TOML)"
+_TABLE_MEAN = 1e-3  # how far from 1 interpolation alone may leave the mean of a table by angle
 
 
 @dataclass(frozen=True)
@@ -23,37 +28,57 @@ class Moments:
     """A phase function from a file, and how the file was read."""
 
     phase: Phase
-    convention: str  # "p" or "beta"
-    reason: str  # for that convention
+    convention: str  # "p", "beta" or "angle"
+    reason: str  # for that convention; for "angle", how the moments were made
     name: str = ""  # of the phase function, in a file with several
+    factor: Fraction = Fraction(1)  # by which the file's numbers were divided
 
     def __str__(self) -> str:
         which = f" ({self.name})" if self.name else ""
-        return f"{self.phase}{which} read as {CONVENTIONS[self.convention]}, since {self.reason}"
+        if self.convention == "angle":
+            return f"{self.phase}{which} {self.reason}"
+        divided = f"; all divided by {quote(self.factor)}" * (self.factor != 1)
+        return f"{self.phase}{which} read as {CONVENTIONS[self.convention]}, since {self.reason}{divided}"
 
 
-def read_moments(path: FilePath, *, convention: str | None = None, index: int | str | None = None) -> Moments:
-    """Read a plain list, a CSV, or a file in the format of SHDOM or PolRadtran.
+def read_moments(
+    path: FilePath, *, convention: str | None = None, index: int | str | None = None, normalize: bool = False
+) -> Moments:
+    """Read moments or a table by angle: text, `.npy`, or the format of SHDOM, PolRadtran or libRadtran.
 
-    `convention` is "beta" if the numbers include the factor 2l+1, and "p" if not. It is needed unless the
-    format, a header or the numbers settle it. `index`, from 1, chooses among several phase functions.
+    `convention` is "beta" if the numbers include the factor 2l+1, "p" if not, and "angle" if they are no
+    moments. It is needed unless the format, a header or the numbers settle it. `index`, from 1, chooses among
+    several phase functions. `normalize` divides the numbers by what makes p_0 = 1.
     """
-    if convention not in (None, *CONVENTIONS):
-        raise InputError(f"phase_convention must be 'p' or 'beta', not {quote(convention)}")
+    if convention not in (None, *CONVENTIONS, "angle"):
+        raise InputError(f"phase_convention must be 'p', 'beta' or 'angle', not {quote(convention)}")
     with blaming(path):
-        lines = list(read_lines(path))
+        lines = table_lines(path, tall=True)
         if len(lines) > 2 * MAX_MOMENTS:
             raise InputError(f"it has more lines than the limit of {2 * MAX_MOMENTS}")
         found = find_series(lines)
         series = _chosen(found, index)
-        values = _values(series.values)
-        convention, reason = _convention(series, values, convention, lines)
-        return Moments(phase_of(values, convention), convention, reason, series.name * (len(found) > 1))
+        name = series.name * (len(found) > 1)
+        if _is_by_angle(series, convention):
+            return _from_angles(series, name, normalize)
+        values, factor = normalized(series.values, normalize)
+        convention, reason = find_convention(series, values, convention, "\n".join(lines))
+        return Moments(phase_of(values, convention), convention, reason, name, factor)
+
+
+def normalized(coefficients: Sequence[Number], allowed: bool) -> tuple[list[Fraction], Fraction]:
+    """Moments that start with 1, and the factor by which they were divided if that is allowed."""
+    values = _values(coefficients)
+    if values[:1] != [1] and not (allowed and values and values[0] > 0):
+        first = quote(values[0]) if values else "nothing"
+        way = f" If it is there, {_FLAG} divides them all by it" if values and values[0] > 0 else ""
+        raise InputError(f"the moments must start with exactly 1, not {first}: is l = 0 missing?{way}")
+    return [value / values[0] for value in values], values[0]
 
 
 def phase_of(coefficients: Sequence[Number], convention: str) -> Phase:
     """The phase function of p_l or of beta_l = (2l+1) p_l."""
-    values = _values(coefficients)
+    values, _ = normalized(coefficients, allowed=False)
     for l, value in enumerate(values[1:], 1):
         if convention == "beta" and abs(value) >= 2 * l + 1:
             raise InputError(f"beta_{l} is {quote(value)}, but (26) requires |beta_l| < 2l+1")
@@ -68,14 +93,41 @@ def phase_of(coefficients: Sequence[Number], convention: str) -> Phase:
 def _values(coefficients: Sequence[Number]) -> list[Fraction]:
     if len(coefficients) > MAX_MOMENTS:
         raise InputError(f"there are more moments than the limit of {MAX_MOMENTS}")
-    values = [exact(value, f"the moment of l = {l}") for l, value in enumerate(coefficients)]
-    if values[:1] != [1]:
-        first = quote(values[0]) if values else "nothing"
+    return [exact(value, f"the moment of l = {l}") for l, value in enumerate(coefficients)]
+
+
+def _is_by_angle(series: Series, given: str | None) -> bool:
+    if series.angles is None:
+        if given == "angle":
+            raise InputError("it has no column of angles that runs from forward to backward scattering")
+        return False
+    if given == "angle" or not (series.doubtful or given):
+        return True
+    if not series.doubtful:
+        raise InputError(f"it is tabulated by angle, and holds no {given}_l: leave out --phase-convention")
+    before, last = map(float, series.values[-2:])
+    if not last or (given and abs(last - before) > last / 100):  # a phase function is level at 180°
+        return False
+    raise InputError(
+        "its first column, 0 to 180, may be l or the angle in degrees: "
+        "add --phase-convention angle if it is the angle, or head that column with l"
+    )
+
+
+def _from_angles(series: Series, name: str, normalize: bool) -> Moments:
+    angles = [float(angle) for angle in series.angles or ()]
+    mean, moments, doubt, unit = integrate(angles, [float(value) for value in series.values])
+    if abs(mean - 1) > _TABLE_MEAN and not normalize:
+        units = "is it per steradian" if abs(4 * math.pi * mean - 1) < 0.01 else "is it in other units"
         raise InputError(
-            f"the moments must start at l = 0 with exactly 1, not {first}: "
-            "is that line or column missing, or are they not normalised?"
+            f"it is tabulated by angle, and its mean over the sphere is {mean:.6g}, not 1: {units}, "
+            f"or too coarse for its peak? {_FLAG} divides it by that mean"
         )
-    return values
+    reason = (
+        f"integrated from {len(angles)} angles ({unit}) through a monotone cubic, and divided by their mean "
+        f"over the sphere, {mean:.8g}; half of the angles give the same moments to {doubt:.0e}"
+    )
+    return Moments(Phase.from_moments(moments), "angle", reason, name, Fraction(mean))
 
 
 def _chosen(found: list[Series], index: int | str | None) -> Series:
@@ -94,16 +146,15 @@ def _chosen(found: list[Series], index: int | str | None) -> Series:
     raise InputError(f"it has no phase function {number}, only {listed}")
 
 
-def _convention(
-    series: Series, values: list[Fraction], given: str | None, lines: list[str]
-) -> tuple[str, str]:
+def find_convention(series: Series, values: list[Fraction], given: str | None, text: str) -> tuple[str, str]:
     """The convention and the reason for it. A guess would be a silent error, so there is none."""
     if series.format:
-        if given == "p":
+        if given not in (None, fixed := FORMATS[series.format]):
+            verb = "includes" if fixed == "beta" else "leaves out"
             raise InputError(
-                f"the format of {series.format} includes the factor 2l+1: its convention is not p"
+                f"the format of {series.format} {verb} the factor 2l+1: its convention is not {given}"
             )
-        return "beta", f"that is the format of {series.format}"
+        return fixed, f"that is the format of {series.format}"
     spelling = re.sub(r"[\s_()*{}$\\]", "", series.name.lower())
     headed = next((name for name, pattern in _HEADERS.items() if re.fullmatch(pattern, spelling)), None)
     if given:
@@ -116,7 +167,7 @@ def _convention(
         return "p", "all but the first are zero, and the factor changes nothing"
     if large := [l for l, value in enumerate(values) if abs(value) > 1]:
         return "beta", f"the number at l = {large[0]} is {series.values[large[0]]}, and no p_l can pass 1"
-    if re.search("henyey", "\n".join(lines), re.IGNORECASE) and _are_powers(values):
+    if re.search("henyey", text, re.IGNORECASE) and _are_powers(values):
         return "p", f"the file names Henyey-Greenstein, and its numbers are the powers of {quote(values[1])}"
     raise InputError(
         "nothing tells whether its numbers include the factor 2l+1: add --phase-convention beta if they do, "

@@ -1,18 +1,28 @@
 """Phase functions and lights by the names that the command line and the files give them."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError
-from ..problem.exact import Number, quote, whole
+from ..problem.exact import Number, as_text, exact, quote, whole, within
 from ..problem.light import Light
 from ..problem.phase import Phase
 
-PHASES = "isotropic, rayleigh, hg:G, forward:P, backward:P"
+PHASES = "isotropic, rayleigh, rayleigh:D, hg:G, forward:P, backward:P"
 LIGHTS = "diffuse, stream:K, beam:MU, isotropic:I or none"
+HENYEY_GREENSTEIN = r"^henyey[-–_ ]?greenstein\b"  # the long name of hg
+
+
+def _depolarised(factor: str) -> Phase:
+    """Rayleigh scattering by molecules with the depolarisation factor d, whose β₂ is (1 − d)/(2 + d)."""
+    d = within(factor, "the depolarisation factor", 0, 1)
+    return Phase.from_moments([1, 0, (1 - d) / (2 + d) / 5])
+
 
 _PLAIN: dict[str, Callable[[], Phase]] = {"isotropic": Phase.isotropic, "rayleigh": Phase.rayleigh}
 _WITH_PARAMETER: dict[str, Callable[[Any], Phase]] = {
+    "rayleigh": _depolarised,
     "hg": Phase.henyey_greenstein,
     "forward": Phase.max_forward,
     "backward": Phase.max_backward,
@@ -38,6 +48,17 @@ def parse_phase(text: str) -> Phase:
     raise InputError(f"the name must be one of {PHASES}, not {quote(text)}")
 
 
+def phase_name(text: str) -> str:
+    """One spelling of a phase function's name, which is checked.
+
+    >>> phase_name("Henyey-Greenstein: .850")
+    'hg:0.85'
+    """
+    parse_phase(text)
+    kind, parameter = _split(text)
+    return kind if parameter is None else f"{kind}:{as_text(exact(parameter, kind))}"
+
+
 def parse_light(
     text: str, *, side: str | None = None, flux: Number | None = None, phi0: Number | None = None
 ) -> Light:
@@ -61,6 +82,11 @@ def parse_light(
             return Light.diffuse(side=side, flux=flux)
         case "stream", str():
             return Light.stream(whole(parameter, "the stream"), flux=flux)
+        case "beam", str() if 1 < exact(parameter, "mu0") <= 90:
+            raise InputError(
+                f"the beam's mu0 is the cosine of its angle, in (0, 1], not {parameter}: "
+                f"for {parameter} degrees from the zenith, give --sza {parameter}"
+            )
         case "beam", str():
             return Light.beam(parameter, 0 if phi0 is None else phi0, side=side, flux=flux)
         case "isotropic", str():
@@ -70,4 +96,4 @@ def parse_light(
 
 def _split(text: str) -> tuple[str, str | None]:
     kind, colon, parameter = text.partition(":")
-    return kind.strip().lower(), parameter.strip() if colon else None
+    return re.sub(HENYEY_GREENSTEIN, "hg", kind.strip().lower()), parameter.strip() if colon else None

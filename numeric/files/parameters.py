@@ -7,17 +7,23 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..errors import InputError, warn
 from ..problem.exact import as_text, exact, quote, whole, within
 from ..problem.sizes import MAX_STREAMS
-from .column import LIGHT_OPTIONS, Column, Plan, read_plan
+from .column import LIGHT_OPTIONS, Column, Plan
+from .layers.hints import HINTS, Hints
+from .opening import read_plans
 from .ranges import Values, split_items
 from .shelf import PHASE_KEYS, Shelf
+from .text import blaming
 
 LEVELS = ("depth", "height")
 MAX_POINTS = 10_000  # levels or directions for one solution
 
 _OF_LAYER = ("tau", "omega", "coalbedo", "temperature", "planck")
+FOR_EVERY_LAYER = (*_OF_LAYER[1:], *PHASE_KEYS[:3])
 _OF_SURFACE = ("albedo", "temperature", "planck")
 _OF_SPECTRUM = ("wavenumber", "band")
 
@@ -34,24 +40,45 @@ def column_of_flags(flags: Mapping[str, Any]) -> Column:
     """The column that the flags of `solve` describe. Their files lie in the working directory."""
     check_together(flags)
     if "column" in flags:
-        return column_of(flags, read_plan(flags["column"]))
+        [plan] = read_plans(flags["column"], hints_of(flags, Path()))
+        warn_of_replaced_light(flags, plan)
+        with blaming(flags["column"]):
+            return column_of(flags, plan)
     shelf = Shelf()
     return column_of({**flags, "phase": shelf.name(flags, Path())}, shelf)
+
+
+def hints_of(keys: Mapping[str, Any], folder: Path | None) -> Hints:
+    """What the keys say about a table of layers. Beside one, `omega` and its like hold for every layer."""
+    values = {key: np.ravel(keys[key]).tolist() for key in FOR_EVERY_LAYER if key in keys}
+    if several := [key for key, items in values.items() if len(items) != 1]:
+        raise InputError(f"beside a column, {several[0]} takes one value, which holds for every layer")
+    shared = Hints.of({"use": {key: items[0] for key, items in values.items()}}, folder)
+    return shared | Hints.of(keys, folder)
 
 
 def check_together(given: Collection[str]) -> None:
     """Refuse parameters that leave the layers undefined, or define them twice."""
     if "column" in given:
-        if clash := [key for key in (*_OF_LAYER, *PHASE_KEYS) if key in given]:
-            raise InputError(f"a column has its own layers: give either column or {clash[0]}")
+        if "tau" in given:
+            raise InputError("a column has its own layers: give either column or tau")
         if "light" not in given and (loose := [key for key in LIGHT_OPTIONS if key in given]):
             raise InputError(f"{loose[0]} does not change a column's own light: give light as well")
     elif "tau" not in given:
         raise InputError("give tau with omega or coalbedo, or a column file")
+    elif loose := [key for key in HINTS[:2] if key in given]:
+        raise InputError(f"{loose[0]} is for a table of layers: give column as well")
     elif ("omega" in given) == ("coalbedo" in given):
         raise InputError("give exactly one of omega and coalbedo")
     elif set(_OF_SPECTRUM) & set(given) and not {"temperature", "surface_temperature"} & set(given):
         raise InputError("a wavenumber or a band needs a temperature or a surface_temperature")
+
+
+def warn_of_replaced_light(given: Collection[str], plan: Plan) -> None:
+    """A light that is given beside a column takes nothing from the column's own, not even its flux."""
+    if "light" in given and "light" in plan.document:
+        flux = "" if "flux" in given else ", with its flux: the new one has the flux 1 unless you give --flux"
+        warn(f"the light given replaces the column's own ({plan.sketch().light}){flux}", UserWarning)
 
 
 def warn_of_default_light(given: Collection[str]) -> None:
@@ -73,23 +100,19 @@ def column_of(parameters: Mapping[str, Any], base: Plan | Shelf) -> Column:
     if isinstance(base, Shelf):
         parameters = {"light": "diffuse", **parameters}
         base = Plan({"layer": [picked((*_OF_LAYER, "phase"))]}, base, from_flags=True)
-    document = dict(base.document)
+    parts: dict[str, Any] = {"surface": picked(_OF_SURFACE, "surface_"), "spectrum": picked(_OF_SPECTRUM)}
     if "light" in parameters:
         lights = [parameters["light"]] if isinstance(parameters["light"], str) else parameters["light"]
-        document["light"] = _with_options(lights, picked(LIGHT_OPTIONS))
-    for part, new, rivals in (
-        ("surface", picked(_OF_SURFACE, "surface_"), {"temperature", "planck"}),
-        ("spectrum", picked(_OF_SPECTRUM), set(_OF_SPECTRUM)),
-    ):
-        if new:
-            replaced = rivals if rivals & set(new) else set()
-            document[part] = {k: v for k, v in document.get(part, {}).items() if k not in replaced} | new
-    return Plan(document, base.shelf, base.from_flags).build()
+        parts["light"] = _with_options(lights, picked(LIGHT_OPTIONS))
+    return base.changed({name: part for name, part in parts.items() if part}).build()
 
 
 def levels_of(flags: Mapping[str, Any], column: Column) -> list[tuple[str, Fraction]]:
     """The depths and heights that the flags of `solve` list."""
-    return [(name, level_of(text, name, column)) for name in LEVELS for text in _listed(flags, name)]
+    texts = [(name, text) for name in LEVELS for text in _listed(flags, name)]
+    if isinstance(column.tau, Fraction):
+        return [(name, level_of(text, name, column)) for name, text in texts]
+    return [_level_of_batch(name, text) for name, text in texts]
 
 
 def directions_of(flags: Mapping[str, Any]) -> list[Direction]:
@@ -121,6 +144,15 @@ def level_of(text: str, name: str, column: Column) -> Fraction:
     if not 0 <= (level := exact(text, name)) <= column.tau:
         raise InputError(f"{name} must lie in [0, {quote(column.tau)}], the column's tau, not {quote(text)}")
     return level
+
+
+def _level_of_batch(name: str, text: str) -> tuple[str, Fraction]:
+    """The members differ in thickness, so of the percentages only the faces are one level for all."""
+    if not text.endswith("%"):
+        return name, exact(text, name)
+    if (share := within(text[:-1], f"{name} in per cent", 0, 100)) not in (0, 100):
+        raise InputError(f"{name} {text} is another level in each member: give 0%, 100% or --profile")
+    return LEVELS[LEVELS.index(name) - bool(share)], Fraction(0)
 
 
 def _with_options(lights: Sequence[str], options: dict[str, Any]) -> list[dict[str, Any]]:

@@ -12,7 +12,9 @@ from ..errors import InputError
 from ..problem.exact import as_text, exact, quote
 from ..problem.sizes import MAX_NUMBER_LENGTH
 
-_RANGE = re.compile(r"((?:[a-z]+:)?)([^:]+):([^:]+):([x*]?)([^:]+)", re.IGNORECASE)
+_RANGE = re.compile(r"((?:[a-z][a-z_-]*:)?)([^:]+):([^:]+):([x*]?)([^:]+)", re.IGNORECASE)
+_NAMED = re.compile(r"[a-z][a-z_-]+:", re.IGNORECASE)
+_NUMBERS = re.compile(r"[-+−.\d][-+−.\d/:xeE]*")
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,19 @@ def is_range(item: str) -> bool:
 
 
 def split_items(text: str) -> list[str]:
-    """The items of a list as it is typed."""
-    return [item.strip() for item in text.split(",")]
+    """The items of a list as it is typed. A name holds for the numbers after it.
+
+    >>> split_items("rayleigh, hg:0.5, 0.7")
+    ['rayleigh', 'hg:0.5', 'hg:0.7']
+    """
+    items, name = [], ""
+    for item in map(str.strip, text.split(",")):
+        if _NUMBERS.fullmatch(item):
+            items.append(name + item)
+        else:
+            items.append(item)
+            name = named[0] if (named := _NAMED.match(item)) else ""
+    return items
 
 
 class Values:

@@ -1,15 +1,17 @@
 """What the light meets: layers, and the surface under them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .batch import in_range, rounded
+from .batch import common_shape, in_range, nonzero, rounded
 from .exact import Floats, Number, floats_among, quote
-from .phase import Phase
+from .phase import Phase, mixture
 from .planck import Intensity, Radiance, radiance
 from .sizes import MAX_TAU
 
@@ -71,6 +73,44 @@ class Cloud:
             planck=faces,
             _floats=floats,
         )
+
+    @classmethod
+    def mix(
+        cls, parts: Iterable["Cloud"], *, planck: Intensity | tuple[Intensity, Intensity] | None = None
+    ) -> "Cloud":
+        """One layer that holds several constituents, such as air, a gas and an aerosol. Their τ add up.
+
+        >>> air, gas = Cloud("0.3", omega=1, phase=Phase.rayleigh()), Cloud("0.1", omega=0)
+        >>> Cloud.mix([air, gas]) == Cloud("0.4", omega="0.75", phase=Phase.rayleigh())
+        True
+        """
+        parts = list(parts) if isinstance(parts, Iterable) else []
+        if not parts or not all(isinstance(part, Cloud) for part in parts):
+            raise InputError("give a list of at least one Cloud to mix")
+        if any(nonzero(face) for part in parts for face in part.planck):
+            raise InputError(
+                "the constituents of a layer share one temperature: give planck to mix, not to them"
+            )
+        rows = [(part.tau, part.omega, part.coalbedo) for part in parts]
+        shapes = {np.shape(x): "a constituent" for row in rows for x in row} | {
+            p.phase.shape: "a phase" for p in parts
+        }
+        common_shape(shapes)
+        batch = any(isinstance(x, np.ndarray) for row in rows for x in row)
+        taus, omegas, coalbedos = zip(
+            *([np.asarray(x, float) if batch else x for x in row] for row in rows), strict=True
+        )
+        tau = sum(taus)
+        empty = tau == 0  # then the first constituent stands for all
+        shares = [(part + empty * (place == 0)) / (tau + empty) for place, part in enumerate(taus)]
+        scattered = [share * omega for share, omega in zip(shares, omegas, strict=True)]
+        omega, coalbedo = sum(scattered), sum(share * x for share, x in zip(shares, coalbedos, strict=True))
+        if batch:  # either may be tiny, and so neither may come from the other; but they must add up to 1
+            omega, coalbedo = (rounded(np.asarray(x / (omega + coalbedo))) for x in (omega, coalbedo))
+        cloud = cls(tau, omega=omega, phase=mixture([part.phase for part in parts], scattered), planck=planck)
+        floats = tuple(given for part in (*parts, cloud) for given in part._floats)
+        cloud.__dict__.update(coalbedo=coalbedo, _floats=floats)
+        return cloud
 
 
 @dataclass(frozen=True, init=False)

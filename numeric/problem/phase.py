@@ -1,6 +1,6 @@
 """Phase functions, as the exact moments p_l of (25)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .batch import described, is_array, numbers, require, rounded
+from .batch import described, is_array, nonzero, numbers, require, rounded
 from .exact import Floats, Number, as_text, exact, floats_among, quote, whole
 from .sizes import MAX_MOMENTS, MAX_STREAMS
 
@@ -29,6 +29,7 @@ class Phase:
     kind: str
     parameters: tuple[Any, ...] = ()  # fractions or, for a batch, one array that has them on its last axis
     _floats: Floats = field(default=(), compare=False)
+    parts: tuple["Phase", ...] = ()  # of a mixture, whose parameters are their shares
 
     @classmethod
     def isotropic(cls) -> "Phase":
@@ -87,6 +88,11 @@ class Phase:
         return cls("moments", moments, floats_among(**given))
 
     @property
+    def ingredients(self) -> tuple["Phase", ...]:
+        """Itself and, if it is a mixture, all that is mixed into it."""
+        return (self, *(inner for part in self.parts for inner in part.ingredients))
+
+    @property
     def shape(self) -> tuple[int, ...]:
         """That of its batch, which is () for a single phase function."""
         first = self.parameters[0] if self.parameters else None
@@ -104,6 +110,11 @@ class Phase:
         if self.kind == "hg":
             return given ** np.arange(count)
         table = np.zeros((*self.shape, count))
+        if self.parts:
+            for place, part in enumerate(self.parts):
+                table += given[..., place, None] * part.table(count)
+            table[..., :1] = 1  # which the shares' sum is, but for their rounding
+            return table
         table[..., : given.shape[-1]] = given[..., :count]
         return table
 
@@ -113,9 +124,14 @@ class Phase:
             return self
         (given,) = self.parameters
         chosen = np.broadcast_to(given, shape + given.shape[-1:])[index]
+        if self.parts:
+            shares = list(np.moveaxis(chosen, -1, 0)) if chosen.ndim > 1 else list(map(Fraction, chosen))
+            return mixture([part.members(shape, index) for part in self.parts], shares)
         return Phase(self.kind, (chosen,) if chosen.ndim > 1 else tuple(map(Fraction, chosen.tolist())))
 
     def __str__(self) -> str:
+        if self.parts:
+            return f"a mixture of {' and '.join(map(str, self.parts))}"
         if self.shape:
             return f"{self.kind}:{described(self.parameters[0][..., 0], str)}"
         if self.kind == "moments":
@@ -132,6 +148,20 @@ class Phase:
     def _hash(self) -> int:
         """Kept, since a phase is the key of the solvers' caches. Numbers hash alike in every process."""
         return hash(self.parameters)
+
+
+def mixture(parts: Sequence[Phase], weights: Sequence[Any]) -> Phase:
+    """The mean of phase functions, each weighted by the light that it scatters. With none, the first."""
+    kept = [(part, weight) for part, weight in zip(parts, weights, strict=True) if nonzero(weight)]
+    if len(kept) < 2:
+        return kept[0][0] if kept else parts[0]
+    parts, weights = zip(*kept, strict=True)
+    floats = tuple(given for part in parts for given in part._floats)
+    if not (shape := np.broadcast_shapes(*(part.shape for part in parts), *map(np.shape, weights))):
+        return Phase("mixture", tuple(weight / sum(weights) for weight in weights), floats, tuple(parts))
+    shares = np.stack([np.broadcast_to(np.asarray(weight, float), shape) for weight in weights], -1)
+    shares[..., 0] += ~shares.any(-1)
+    return Phase("mixture", (rounded(shares / shares.sum(-1, keepdims=True)),), floats, tuple(parts))
 
 
 def _many_moments(p_l: Any) -> Any:
@@ -166,6 +196,9 @@ def _moments(phase: Phase, count: int) -> tuple[Fraction, ...]:
             known = _forward_moments(int(phase.parameters[0]))
         case "backward":
             known = ((-1) ** l * p for l, p in enumerate(_forward_moments(int(phase.parameters[0]))))
+        case "mixture":
+            rows = zip(*(part.moments(count) for part in phase.parts), strict=True)
+            known = (sum(map(mul, phase.parameters, row)) for row in rows)
         case _:
             known = phase.parameters
     head = tuple(islice(known, count))

@@ -1,5 +1,6 @@
 """From a document, a file and flags to a spec whose every value has been checked."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
@@ -8,21 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..files.column import Plan, plan_of, read_plan
-from ..files.documents import Document, check_version, parse_toml, section, string
-from ..files.names import is_phase_name
+from ..errors import InputError, warn
+from ..files.column import Plan
+from ..files.documents import Document, check_version, parse_toml, section, string, switch
+from ..files.layers.hints import Hints
+from ..files.names import HENYEY_GREENSTEIN, is_phase_name
+from ..files.opening import plans_of, read_plans
 from ..files.parameters import (
+    FOR_EVERY_LAYER,
     LEVELS,
     MAX_POINTS,
     Direction,
     check_directions,
     check_together,
     direction_part,
+    hints_of,
     warn_of_default_light,
+    warn_of_replaced_light,
 )
 from ..files.ranges import is_range, split_items
 from ..files.shelf import PHASE_KEYS, Shelf, check_name, locate, name_for
+from ..files.synonyms import SYNONYMS, with_synonyms
 from ..files.text import FilePath, blaming, printable, read_text
 from ..problem.closure import DIRECTIONAL, as_closure, traced
 from ..problem.exact import as_text, exact, quote, whole, within
@@ -38,6 +45,9 @@ _KEYS = (
     "title",
     *PARAMETERS,
     *PHASE_KEYS[1:],
+    *SYNONYMS,
+    "use",
+    "select",
     "digits",
     *_SWITCHES,
     "quantities",
@@ -68,9 +78,10 @@ def spec_of(
 ) -> Spec:
     """Check a spec. Its files lie in `folder`, and those of `changes` in the working directory."""
     check_version(document)
-    changes = section(changes or {}, _KEYS)
+    changes, own = section(changes or {}, _KEYS), section(document, _KEYS)
+    changes, own = with_synonyms(changes, own | changes), with_synonyms(own, own | changes)
     outdone = {key for rivals in _RIVALS if set(rivals) & set(changes) for key in rivals}
-    keys = {key: value for key, value in section(document, _KEYS).items() if key not in outdone} | changes
+    keys = {key: value for key, value in own.items() if key not in outdone} | changes
     check_together(keys)
     check_directions(keys)
     if "closure" in keys:
@@ -79,10 +90,15 @@ def spec_of(
         raise InputError("give streams: even numbers, or inf")
     given, keys = set(keys), _defaults(keys) | keys
     folders = {name: Path() if name in changes else folder for name in ("phase", "column")}
-    items = {name: _items(keys[name], name, folders.get(name)) for name in PARAMETERS if name in keys}
+    names = [
+        name for name in PARAMETERS if name in keys and not ("column" in keys and name in FOR_EVERY_LAYER)
+    ]
+    items = {name: _items(keys[name], name, folders.get(name)) for name in names}
     shelf, plans = Shelf(keys.get("phases")), dict[str, Plan]()
     if "column" in items:
-        items["column"] = [_column_name(item, keys, folders["column"], plans) for item in items["column"]]
+        hints = hints_of(own, folder) | hints_of(changes, Path())
+        named = (_column_names(item, keys, folders["column"], hints, plans) for item in items["column"])
+        items["column"] = [name for some in named for name in some]
     else:
         items["phase"] = _phase_names(items["phase"], keys, folders["phase"], shelf)
     spec = Spec(items, [], _options(keys), shelf, plans, _title(keys.get("title", "")))
@@ -91,6 +107,10 @@ def spec_of(
     _check_values(spec)
     _check_closure(spec)
     warn_of_default_light(given)
+    if folder is not None:  # a stored table has been through these
+        _warn_of_pairs({key: own[key] for key in own if key not in changes and key in items})
+        for plan in list(plans.values())[:1]:
+            warn_of_replaced_light(given, plan)
     return spec
 
 
@@ -123,6 +143,8 @@ def _items(value: Any, name: str, folder: Path | None = None) -> list[str]:
     items = [text for item in listed for text in texts(item)]
     if not items or not all(items):
         raise InputError(f"{name} has {'an empty value' if items else 'no values'}")
+    if name == "band" and len(items) == 2 and ":" not in "".join(items):  # as in a column file
+        items = [":".join(items)]
     if name in ("phase", "column"):
         return items
     return [_spelled("".join(item.split()) if name == "closure" else item) for item in items]
@@ -138,7 +160,7 @@ def _spelled(item: str) -> str:
 
 def _phase_names(items: list[str], keys: Document, folder: Path | None, shelf: Shelf) -> list[str]:
     """`phase_convention` and `phase_index` apply to each file in the list. The index may be a list too."""
-    how = {key: keys[key] for key in PHASE_KEYS[1:] if key in keys}
+    how = {key: keys[key] for key in PHASE_KEYS[1:] if keys.get(key, False) is not False}
     choices = (
         [{"phase_index": i} for i in _items(how["phase_index"], "phase_index")]
         if "phase_index" in how
@@ -147,7 +169,7 @@ def _phase_names(items: list[str], keys: Document, folder: Path | None, shelf: S
     names = []
     for item in items:
         if is_phase_name(item) and is_range(item):
-            names.append(_spelled(item))
+            names.append(_spelled(re.sub(HENYEY_GREENSTEIN, "hg", item.lower())))
         elif shelf.knows(item):
             names.append(shelf.name({"phase": item}, None))
         else:
@@ -157,20 +179,42 @@ def _phase_names(items: list[str], keys: Document, folder: Path | None, shelf: S
     return names
 
 
-def _column_name(item: str, keys: Document, folder: Path | None, plans: dict[str, Plan]) -> str:
-    """Add to `plans` the column that is written out in the spec under this name, or else is in this file."""
+def _column_names(
+    item: str, keys: Document, folder: Path | None, hints: Hints, plans: dict[str, Plan]
+) -> list[str]:
+    """Add to `plans` the column that is written out in the spec under this name, or else is in this file.
+
+    A table of layers gives a column for each of its wavelengths.
+    """
     written = keys.get("columns", {})
     if not isinstance(written, Mapping):
         raise InputError("columns must hold tables, each headed [columns.NAME]")
     if item in written:
         with blaming(f"columns.{check_name(item)}"):
-            plans[item] = plan_of(written[item], folder)
-        return item
-    if (path := locate(item, folder)) is None:
+            stem, found = item, plans_of(written[item], folder, hints, apart=True)
+    elif path := locate(item, folder):
+        stem, found = name_for(path, [*plans, *written]), read_plans(path, hints, apart=True)
+    else:
         raise InputError(f"there is no column file {quote(item)}")
-    name = name_for(path, [*plans, *written])
-    plans[name] = read_plan(path)
-    return name
+    names = []
+    for plan in found:
+        label = plan.label.replace(".", "p").replace(" ", "")
+        names.append(name_for(Path(f"{stem[:24]}_{label}"), plans) if label else stem)
+        plans[names[-1]] = plan
+    return names
+
+
+def _warn_of_pairs(keys: Document) -> None:
+    """In a column file the same words are a layer's top and bottom."""
+    for name in "temperature", "planck":
+        if isinstance(pair := keys.get(name), list) and len(pair) == len(_items(pair, name)) == 2:
+            top, bottom = _items(pair, name)
+            if ":" not in top + bottom:
+                warn(
+                    f"{name} = [{top}, {bottom}] makes two uniform layers, each with its own rows: write "
+                    f'"{top}:{bottom}" for the top and bottom of one, or "{top},{bottom}" to keep the two',
+                    UserWarning,
+                )
 
 
 def _options(keys: Document) -> dict[str, Any]:
@@ -179,10 +223,7 @@ def _options(keys: Document) -> dict[str, Any]:
         options["digits"] = whole(keys["digits"], "digits")
         if not 1 <= options["digits"] <= MAX_DIGITS:
             raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {options['digits']}")
-    for name in _SWITCHES:
-        if not isinstance(keys.get(name, False), bool):
-            raise InputError(f"{name} must be true or false, without quotes, not {quote(keys[name])}")
-    return options | {name: True for name in _SWITCHES if keys.get(name)}
+    return options | {name: True for name in _SWITCHES if switch(keys, name)}
 
 
 def _title(value: object) -> str:

@@ -83,8 +83,9 @@ class Spec:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """How each file of moments was read."""
-        return (*self.shelf.notes, *(note for plan in self.plans.values() for note in plan.shelf.notes))
+        """How each file was read."""
+        of_plans = (note for plan in self.plans.values() for note in plan.notes)
+        return tuple(dict.fromkeys([*self.shelf.notes, *of_plans]))
 
     def case(self, index: int) -> Parameters:
         """The parameters of a case."""

@@ -91,7 +91,11 @@ class Goal:
         kinds: list[Iterable[Fraction]] = [
             (cloud.tau for cloud in clouds),
             (cloud.omega for cloud in clouds),
-            (p for phase in {cloud.phase for cloud in clouds} for p in phase.parameters),
+            (
+                p
+                for phase in {x for cloud in clouds for x in cloud.phase.ingredients}
+                for p in phase.parameters
+            ),
             (source.mu0 for source in sources),
             [query.phi, *(source.phi0 for source in sources)] if query.phi is not None else [],
             (x for radiance in self._radiances for x in _parameters(radiance)),

@@ -94,6 +94,11 @@ def _scales(problem: Problem, query: Query) -> list[Fraction]:
 
 def _unseen(phase: Phase, previous: int, terms: int) -> Fraction:
     """The size of the terms of p(μ) that are still left out, unless the last step took in larger moments."""
+    if phase.parts:
+        terms_left = (_unseen(part, previous, terms) for part in phase.parts)
+        return sum(
+            (share * size for share, size in zip(phase.parameters, terms_left, strict=True)), Fraction(0)
+        )
     if phase.kind != "moments":  # the moments of the others fall steadily
         return Fraction(0)
     sizes = [abs(p) for p in phase.parameters]

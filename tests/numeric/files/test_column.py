@@ -4,8 +4,9 @@ import pytest
 
 from twonstream.numeric import Cloud, InputError, Light, Phase, Planck, Surface
 from twonstream.numeric.files import read_column
-from twonstream.numeric.files.column import plan_of, read_plan
 from twonstream.numeric.files.documents import parse_toml, toml_lines
+from twonstream.numeric.files.layers.hints import Hints
+from twonstream.numeric.files.opening import plans_of, read_plans
 
 LAYER = "[[layer]]\ntau = 1\nomega = 0.5\n"
 COLUMN = """
@@ -85,8 +86,9 @@ def test_a_column_is_read_exactly_with_its_moments_from_beside_it(saved):
 
 
 def test_a_column_written_out_reads_back_the_same_without_its_files(saved):
-    plan = read_plan(saved(COLUMN))
-    first, again = plan.build(), plan_of(parse_toml("\n".join(toml_lines(plan.standalone()))), None).build()
+    [plan] = read_plans(saved(COLUMN), Hints())
+    [written] = plans_of(parse_toml("\n".join(toml_lines(plan.standalone()))), None, Hints())
+    first, again = plan.build(), written.build()
     assert (again.clouds, again.light, again.surface) == (first.clouds, first.light, first.surface)
 
 
