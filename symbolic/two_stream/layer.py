@@ -171,12 +171,10 @@ def _sources() -> Program:
     ]
 
 
-def unrolled(program: Program, *, close: Iterable[bool]) -> dict[str, Expr]:
+def unrolled(program: Program, inputs: dict[Symbol, Expr], close: Iterable[bool]) -> dict[str, Expr]:
     """Each value as one formula of the inputs, along the routes that `close` picks at each branch."""
-    known: dict[Symbol, Expr] = {}
-    choices = iter(close)
+    known, choices = dict(inputs), iter(close)
     for part in program:
-        steps = [part] if isinstance(part, Step) else part.close if next(choices) else part.far
-        for step in steps:
+        for step in [part] if isinstance(part, Step) else part.close if next(choices) else part.far:
             known[step.name] = step.value.xreplace(known)
     return {name.name: value for name, value in known.items()}

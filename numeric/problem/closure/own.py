@@ -92,6 +92,7 @@ class Own:
                 given = self.function(*map(_exact, arguments))
             except (TypeError, AttributeError):  # such as numpy's sqrt, which takes no fraction
                 given = self.function(*map(float, arguments))
+                self.floats[:] = self.floats or [float(given[0])]
             gammas = [_exact(np.asarray(x).item()) for x in given]
         except Exception as error:
             raise InputError(
