@@ -1,6 +1,6 @@
 """Plane-parallel radiative transfer in 2n streams: in float64, to any number of digits, or certified."""
 
-from .errors import InputError, PrecisionError, PrecisionWarning
+from .errors import InputError, PrecisionError, PrecisionWarning, TruncationWarning
 from .problem.cloud import Cloud, Surface
 from .problem.light import Light
 from .problem.phase import Phase
@@ -19,5 +19,6 @@ __all__ = [
     "PrecisionWarning",
     "Result",
     "Surface",
+    "TruncationWarning",
     "solve",
 ]

@@ -16,6 +16,10 @@ class PrecisionWarning(UserWarning):
     """The answer is right, but perhaps not to the question that was meant, or not by the usual route."""
 
 
+class TruncationWarning(PrecisionWarning):
+    """The number is right for its streams, but they are too few for the phase function, and it shows."""
+
+
 def warn(message: str, category: type[Warning] = PrecisionWarning) -> None:
     """Warn at the caller's own line, however deep in the package the cause was found."""
     frame, level = sys._getframe(), 1

@@ -14,6 +14,7 @@ from .problem.sizes import MAX_BALL_STREAMS, MAX_DIGITS
 from .result import Result
 from .solvers.float64 import Float64Solution
 from .solvers.protocol import ENERGIES, Progress, Solution
+from .solvers.truncation import Cautious, Corrected
 
 _CERTIFIED_DIGITS, _LIMIT_DIGITS = 15, 10  # if `digits` is not given
 
@@ -29,6 +30,7 @@ def solve(
     surface: Surface | None = None,
     delta_m: bool = False,
     closure: ClosureLike | None = None,
+    nakajima_tanaka: bool = False,
     progress: Progress | None = None,
 ) -> Result:
     """Solve a cloud, or a stack of them (top first), with 2n = `streams`, or in the limit "inf".
@@ -37,15 +39,16 @@ def solve(
     significant digits, and `certify` proves them. `progress(done, total)` is called during long solves.
 
     With two streams, `closure` is a name such as "pifm", or a function (omega, g, mu0) ↦ (γ₁, γ₂, γ₃).
+    `nakajima_tanaka` gives each `intensity` the single scattering of beams by the whole phase function.
 
     >>> solve(Cloud(tau=1, omega=1), Light.diffuse(), streams=2, digits=20).text("reflectance")
     '0.46410161513775458705'
     """
-    problem = pose(clouds, light, streams, quadrature, surface, delta_m, closure)
+    problem = pose(clouds, light, streams, quadrature, surface, delta_m, closure, nakajima_tanaka)
     solver, digits = choose_solver(problem, digits, certify)
     if digits is not None:
         warn_of_floats(problem, digits)
-    result = Result(problem, digits, _start(solver, problem, digits, progress))
+    result = Result(problem, digits, Cautious(_start(solver, problem, digits, progress), problem))
     for name in ENERGIES:
         getattr(result, name)
     return result
@@ -91,7 +94,7 @@ def _is_the_papers(problem: Problem) -> bool:
 def _start(solver: str, problem: Problem, digits: int | None, progress: Progress | None) -> Solution:
     """The precise solvers are imported on first use, which keeps a float64 solve quick to start."""
     if digits is None:
-        return Float64Solution(problem)
+        return Corrected(problem) if problem.nakajima_tanaka else Float64Solution(problem)
     if solver == "mpmath":
         from .solvers.mpmath import MpmathSolution
 

@@ -70,7 +70,7 @@ def _two_streams() -> Iterator[Case]:
 
 
 def _delta_m() -> Iterator[Case]:
-    phase = Phase.from_moments([1, "0.6", "0.45", "0.2"])
+    phase = Phase.from_moments(["1", "0.6", "0.45", "0.2"])
     known = [
         Known("reflectance", forms.two_streams_in_a_beam(2, "0.6", "0.4", f="0.45")),
         Known("flux_direct", forms.beer("0.5", "0.4"), {"depth": "0.5"}),

@@ -1,10 +1,11 @@
 """Each case by every solver that serves it."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, TruncationWarning
 from ..problem.sizes import MAX_DIGITS
 from ..result import Result
 from ..solvers.protocol import Progress
@@ -73,7 +74,8 @@ def _cost(case: Case) -> int:
 def _check(case: Case, solver: Solver, digits: int, certify: bool) -> Outcome:
     comparisons: list[Comparison] = []
     try:
-        comparisons.extend(_comparisons(case, solver, digits, certify))
+        with warnings.catch_warnings(action="ignore", category=TruncationWarning):  # the streams are meant
+            comparisons.extend(_comparisons(case, solver, digits, certify))
     except Exception as error:  # the case is valid, so whatever a solver raises is its failure
         return Outcome(case, tuple(comparisons), " ".join(f"{type(error).__name__}: {error}".split()))
     return Outcome(case, tuple(comparisons))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate, islice, repeat
-from math import comb
+from math import comb, inf
 from operator import mul
 from typing import Any
 
@@ -97,6 +97,15 @@ class Phase:
         """That of its batch, which is () for a single phase function."""
         first = self.parameters[0] if self.parameters else None
         return first.shape[:-1] if isinstance(first, np.ndarray) else ()
+
+    @property
+    def terms(self) -> float:
+        """How many moments it has, past which all are zero. Henyey and Greenstein's never end."""
+        if self.kind == "moments":
+            return int(self.parameters[0].shape[-1]) if self.shape else len(self.parameters)
+        if self.kind in ("forward", "backward"):
+            return 2 * int(self.parameters[0])
+        return {"isotropic": 1, "rayleigh": 3, "hg": inf}[self.kind]
 
     def moments(self, count: int) -> tuple[Fraction, ...]:
         """p_0 … p_(count−1), exactly. In a batch each is an array of floats."""

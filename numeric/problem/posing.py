@@ -61,6 +61,7 @@ class Problem:
     delta_m: bool = False
     shape: tuple[int, ...] | None = None  # of the batch, if any part holds arrays
     closure: Closure | None = None  # its streams are double-Gauss's, for which isotropic light has the flux π
+    nakajima_tanaka: bool = False  # whether intensities get the single scattering of the whole phase function
 
     @property
     def pairs(self) -> int:
@@ -140,6 +141,7 @@ def pose(
     surface: Surface | None = None,
     delta_m: bool = False,
     closure: ClosureLike | None = None,
+    nakajima_tanaka: bool = False,
 ) -> Problem:
     """Check the parts of a problem against each other and against the limits."""
     stack = _stack(clouds)
@@ -154,6 +156,8 @@ def pose(
     problem = Problem(stack, light, count, quadrature, surface, bool(delta_m), _shape(stack, light, surface))
     if closure is not None:
         problem = _closed(problem, closure)
+    if nakajima_tanaka:
+        problem = _corrected(problem)
     _check_light(problem)
     _check_phases(problem)
     return problem
@@ -180,6 +184,14 @@ def _closed(problem: Problem, closure: ClosureLike) -> Problem:
         for layer in problem.layers:
             chosen.gammas(layer.omega, layer.coalbedo, layer.phase.moments(2)[1], cosines, float)
     return replace(problem, quadrature="double-gauss", closure=chosen)
+
+
+def _corrected(problem: Problem) -> Problem:
+    if problem.closure:
+        raise InputError("a closure has no intensities for the Nakajima–Tanaka correction to correct")
+    if problem.streams == math.inf:
+        raise InputError("the Nakajima–Tanaka correction needs a finite number of streams")
+    return replace(problem, nakajima_tanaka=True)
 
 
 def _stack(clouds: Cloud | Sequence[Cloud]) -> tuple[Cloud, ...]:

@@ -14,6 +14,7 @@ from ..protocol import Progress, Query, Reading
 from .arithmetic import Ball, arb
 from .column import Column
 from .directions import Grading, Rule
+from .peak import peak_intensity
 from .precision import Goal, rounded_up, starting_bits, to_mpf
 
 
@@ -31,7 +32,12 @@ class BallSolution:
         self._columns: dict[int, Column] = {}
 
     def read(self, query: Query) -> Reading:
-        return self.prove(query, lambda column: query.ask(column, self._problem))
+        return self.prove(query, lambda column: self._ask(query, column))
+
+    def _ask(self, query: Query, column: Column) -> Any:
+        value = query.ask(column, self._problem)
+        corrected = query.name == "intensity" and self._problem.nakajima_tanaka
+        return value + peak_intensity(self._problem, query) if corrected else value
 
     def prove(self, query: Query, ask: Callable[[Column], Any]) -> Reading:
         """What `ask` takes from the column, a ball or nested lists of them, once each has its digits."""
@@ -64,6 +70,13 @@ class BallSolution:
     def __getstate__(self) -> dict[str, Any]:
         """flint's numbers do not pickle, nor need a progress bar."""
         return self.__dict__ | {"_columns": {}, "_progress": None}
+
+
+class PeakSolution(BallSolution):
+    """The single-scattering correction alone, for which no layer is solved."""
+
+    def _ask(self, query: Query, column: Column) -> Any:
+        return peak_intensity(self._problem, query)
 
 
 def certified_energies(problem: Problem, lights: Sequence[Light], digits: int) -> list[tuple[Any, Any, Any]]:

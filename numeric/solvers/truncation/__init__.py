@@ -1,0 +1,9 @@
+"""For a phase function that 2n streams cut off: a correction if it is asked for, or else a warning.
+
+Each wraps a solver's solution, and is one itself.
+"""
+
+from .cautions import Cautious
+from .correction import Corrected
+
+__all__ = ["Cautious", "Corrected"]

@@ -1,0 +1,122 @@
+"""A number that would mislead comes with a warning, and one that would not comes with none."""
+
+import csv
+import random
+import warnings
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from twonstream.numeric import Cloud, Light, Phase, TruncationWarning, solve
+
+HG = Phase.henyey_greenstein("0.85")
+SUN = Light.beam(1)
+
+
+def cautions(call):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        call()
+    assert all(one.filename == __file__ for one in caught if one.category is TruncationWarning)
+    return " | ".join(str(one.message) for one in caught if one.category is TruncationWarning)
+
+
+@pytest.mark.parametrize("options", [{}, {"certify": True}])
+def test_a_negative_intensity_names_the_way_out(options):
+    def read(**more):
+        return (
+            solve(Cloud(1, omega=1, phase=HG), SUN, streams=16, **options, **more)
+            .at(depth=0)
+            .intensity("0.9")
+        )
+
+    said = cautions(read)
+    assert "intensity is negative (-0.00829)" in said
+    assert all(way in said for way in ("--delta-m", "--nakajima-tanaka", "more streams"))
+    assert cautions(lambda: read(delta_m=True, nakajima_tanaka=True)) == ""
+    assert float(read(delta_m=True, nakajima_tanaka=True)) == pytest.approx(
+        0.00687, rel=0.03
+    )  # of 256 streams
+
+
+@pytest.mark.parametrize("tau", ["0.1", [30, 30, 30, 30, 30, 0.1, 30]])
+def test_a_negative_reflectance_is_found_in_any_member(tau):
+    said = cautions(lambda: solve(Cloud(tau, omega=1, phase=HG), SUN, streams=2))
+    assert "reflectance is negative" in said
+
+
+def test_a_negative_intensity_is_found_in_the_papers_problem():
+    result = solve(
+        Cloud("0.01", omega=1, phase=Phase.henyey_greenstein("0.95")), Light.stream(1), streams=8, digits=9
+    )
+    assert "intensity is negative" in cautions(lambda: result.at(depth=0).intensity(["0.3", "0.6", "0.9"]))
+
+
+def test_moments_that_are_negative_by_themselves_are_told_from_a_truncation():
+    cloud = Cloud("0.1", omega=1, phase=Phase.from_moments([1, "0.9"]))
+    assert "give more of them" in cautions(lambda: solve(cloud, SUN, streams=8))
+
+
+def test_a_closure_with_a_negative_coefficient_is_named():
+    said = cautions(lambda: solve(Cloud(1, omega="0.1"), Light.diffuse(), streams=2, closure="eddington"))
+    assert "This closure" in said
+
+
+@pytest.mark.parametrize("options", [{}, {"digits": 10}])
+def test_a_thin_cloud_c1_at_16_streams_is_too_bright(shared, options):
+    with (shared / "reference" / "gs85_cloud_c1_beta.csv").open() as file:
+        c1 = Phase.from_moments(
+            Fraction(row["beta"]) / (2 * int(row["l"]) + 1) for row in csv.DictReader(file)
+        )
+    assert "peak that matters" in cautions(
+        lambda: solve(Cloud("0.01", omega=1, phase=c1), SUN, streams=16, **options)
+    )
+    assert cautions(lambda: solve(Cloud(64, omega=1, phase=c1), SUN, streams=16, **options)) == ""
+
+
+def test_the_one_thin_member_of_a_batch_is_named():
+    tau, g = np.full((4, 5), 20.0), np.full(5, 0.9)
+    tau[2, 3] = 0.01
+    cloud = Cloud(tau, omega=1, phase=Phase.henyey_greenstein(g))
+    assert "reflectance of member [2, 3]" in cautions(lambda: solve(cloud, SUN, streams=16))
+
+
+def test_each_kind_is_said_once_for_a_result():
+    with pytest.warns(TruncationWarning):
+        top = solve(Cloud("0.01", omega=1, phase=HG), SUN, streams=8).at(depth=0)
+    said = cautions(lambda: [top.intensity(mu) for mu in np.linspace(0.05, 1, 20)])
+    assert (said.count("is negative ("), said.count("peak that matters")) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    "phase", [Phase.isotropic(), Phase.rayleigh(), Phase.max_forward(4), Phase.max_backward(4)]
+)
+def test_a_phase_function_that_the_streams_carry_gets_no_warning(phase):
+    def read():
+        result = solve(Cloud([0, 1e-20, 1e-9, 1, 1e4], omega=1, phase=phase), SUN, streams=8)
+        field = result.profile()
+        return field.intensity([-1, -0.3, 0, 1]), field.intensities, field.flux_up, field.flux_down_diffuse
+
+    assert cautions(read) == ""
+
+
+def test_a_warning_goes_with_a_real_error_and_a_large_error_with_a_warning():
+    rng, counts = random.Random(2), {"warned": 0, "spared": 0}
+    for _ in range(40):
+        phase = Phase.henyey_greenstein(rng.choice(["0.5", "0.75", "0.85"]))
+        cloud = Cloud(10 ** rng.uniform(-3, 1.5), omega=rng.choice([0.5, 0.9, 1]), phase=phase)
+        light, mu = Light.beam(rng.choice([1, 0.8, 0.4])), rng.choice([0.2, 0.6, 0.95])
+        options = {
+            "streams": rng.choice([8, 16]),
+            "delta_m": rng.random() < 0.3,
+            "quadrature": "double-gauss",
+        }
+        true = solve(cloud, light, streams=96, quadrature="double-gauss")  # whose last moment is below 1e-6
+        got = []
+        said = (cautions(lambda: got.append(solve(cloud, light, **options))),)  # noqa: B023
+        said += (cautions(lambda: got.append(got[0].at(depth=0).intensity(mu))),)  # noqa: B023
+        ratios = got[0].reflectance / true.reflectance, got[1] / true.at(depth=0).intensity(mu)
+        for message, ratio in zip(said, ratios, strict=True):
+            assert abs(ratio - 1) > 0.05 if message else abs(ratio - 1) < 0.25, (cloud, light, mu, options)
+            counts["warned" if message else "spared"] += 1
+    assert min(counts.values()) >= 10
