@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .problem.batch import as_array, in_range, is_array, numbers
+from .problem.closure import DIRECTIONAL
 from .problem.exact import Number, floats_among, quote, whole
 from .problem.floats import warn_of_float, warn_of_level
 from .problem.levels import BOUNDARIES, Level, checked_level
@@ -18,8 +19,6 @@ from .solvers.protocol import ENERGIES, Query, Reading, Solution, one_by_one
 from .value import Value
 
 Numbers = Number | ArrayLike
-
-_DIRECTIONAL = ("cosines", "weights", "moments", "actinic_flux", "k_integral", "intensities", "intensity")
 
 
 class _View(NamedTuple):
@@ -115,7 +114,7 @@ class _Quantities:
 
     def _reading(self, name: str, view: _View = _NO_VIEW) -> Reading:
         key = (name, *view.key()) if view.given else name
-        if self.problem.closure and name in _DIRECTIONAL:
+        if self.problem.closure and name in DIRECTIONAL:
             raise InputError(f"a closure defines fluxes and no directions, so it has no {name}")
         if key not in self._readings:
             reading = self._read(name, view)

@@ -179,6 +179,8 @@ def _closed(problem: Problem, closure: ClosureLike) -> Problem:
         raise InputError(f"a closure has 2 streams, not {problem.streams}")
     if problem.quadrature != "gauss":
         raise InputError("a closure takes the place of the quadrature: give one or the other")
+    if any(source.kind == "stream" for source in problem.light.sources):
+        raise InputError("a closure defines fluxes and no directions: light it with a beam or diffuse light")
     if isinstance(chosen, Own) and problem.shape is None:  # a bad function is refused before the work
         cosines = [source.mu0 for source in problem.light.sources if source.kind == "beam"]
         for layer in problem.layers:

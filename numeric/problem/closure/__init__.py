@@ -30,7 +30,7 @@ __all__ = [
 
 ClosureLike = str | GammaFunction | Closure
 # The quantities that a closure lacks, since it defines fluxes and no directions.
-DIRECTIONAL = ("cosines", "weights", "moments", "k_integral", "intensities", "intensity")
+DIRECTIONAL = ("cosines", "weights", "moments", "actinic_flux", "k_integral", "intensities", "intensity")
 
 
 def as_closure(closure: ClosureLike) -> Named | Own:
