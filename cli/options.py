@@ -40,6 +40,7 @@ _FLAGS = {
     "wavenumber": ("X", "For temperatures, in 1/cm,"),
     "band": ("LO:HI", "or the band to integrate over."),
     "delta-m": (None, "Apply delta-M scaling."),
+    "nakajima-tanaka": (None, "Correct intensities with the single scattering of the whole phase function."),
     "depth": ("LIST", "Give the light at these depths below the top; 100% is the bottom."),
     "height": ("LIST", "Or at these heights above the bottom."),
     "mu": ("LIST", "Give the intensity there in these directions; mu > 0 is upward."),

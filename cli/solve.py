@@ -48,7 +48,7 @@ def command(show: Sequence[str], as_json: bool, **all_flags: Any) -> int:
     levels, directions = levels_of(flags, column), directions_of(flags)
     options = {
         key: flags[key]
-        for key in ("streams", "quadrature", "closure", "digits", "certify", "delta_m")
+        for key in ("streams", "quadrature", "closure", "digits", "certify", "delta_m", "nakajima_tanaka")
         if key in flags
     }
     with progress_bar("Solving") as progress:

@@ -136,7 +136,8 @@ def _problem(result: Result) -> dict[str, str]:
         if problem.streams == math.inf
         else f"{problem.streams}, {f'closure {problem.closure}' if problem.closure else problem.quadrature}"
     )
-    return facts | {"light": str(problem.light), "streams": streams + ", delta-M" * problem.delta_m}
+    streams += ", delta-M" * problem.delta_m + ", Nakajima–Tanaka correction" * problem.nakajima_tanaka
+    return facts | {"light": str(problem.light), "streams": streams}
 
 
 def _cloud(cloud: Cloud) -> str:

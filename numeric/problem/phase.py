@@ -93,6 +93,13 @@ class Phase:
         return (self, *(inner for part in self.parts for inner in part.ingredients))
 
     @property
+    def shares(self) -> list[tuple[Fraction, "Phase"]]:
+        """The unmixed phase functions of which this one, which is no batch, is the sum, with their shares."""
+        mixed = zip(self.parameters, self.parts, strict=False)
+        inner = [(share * within, phase) for share, part in mixed for within, phase in part.shares]
+        return inner or [(Fraction(1), self)]
+
+    @property
     def shape(self) -> tuple[int, ...]:
         """That of its batch, which is () for a single phase function."""
         first = self.parameters[0] if self.parameters else None
@@ -101,6 +108,8 @@ class Phase:
     @property
     def terms(self) -> float:
         """How many moments it has, past which all are zero. Henyey and Greenstein's never end."""
+        if self.parts:
+            return max(part.terms for part in self.parts)
         if self.kind == "moments":
             return int(self.parameters[0].shape[-1]) if self.shape else len(self.parameters)
         if self.kind in ("forward", "backward"):

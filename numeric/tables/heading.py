@@ -63,6 +63,10 @@ _OF_CLOSURES = (
     "D omega (1-g)/2; (1 - sqrt(3) g mu0)/2). quadrature has D = sqrt(3), and hemispheric D = 2.",
 )
 _OF_DELTA_M = "Each layer is delta-M scaled with f = p_2n. flux_direct and depths are unscaled."
+_OF_CORRECTION = (
+    "intensity has the single-scattering correction (TMS) of Nakajima and Tanaka: the beams are scattered "
+    "once by the whole phase function."
+)
 
 
 def heading(spec: Spec, solvers: Iterable[tuple[str, int | None]], format: str, name: str) -> list[Fact]:
@@ -97,6 +101,8 @@ def _conventions(spec: Spec) -> Iterator[str]:
         yield _OF_EMISSION
     if spec.options.get("delta_m"):
         yield _OF_DELTA_M
+    if spec.options.get("nakajima_tanaka"):
+        yield _OF_CORRECTION
 
 
 def _command(spec: Spec, format: str, name: str) -> str:

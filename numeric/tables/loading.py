@@ -39,7 +39,7 @@ from ..solvers.protocol import ENERGIES
 from .reading import is_table, read_table
 from .spec import FLUXES, MAX_ROWS, PARAMETERS, QUANTITIES, Spec, canonical
 
-_SWITCHES = ("certify", "delta_m")
+_SWITCHES = ("certify", "delta_m", "nakajima_tanaka")
 _KEYS = (
     "version",
     "title",
@@ -246,6 +246,8 @@ def _with_quantities(spec: Spec, asked: object) -> Spec:
         raise InputError(f"unknown quantity {quote(unknown[0])}: the quantities are {', '.join(QUANTITIES)}")
     if ("intensity" in quantities) != ("mu" in spec.items):
         raise InputError("the quantity intensity and the parameter mu go together")
+    if "nakajima_tanaka" in spec.options and "intensity" not in quantities:
+        raise InputError("nakajima_tanaka corrects only intensities: give mu as well")
     inside = not set(quantities) <= set(ENERGIES)
     if len(levels) > 1:
         raise InputError("give depth or height, not both")

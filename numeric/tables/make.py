@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..errors import InputError
+from ..errors import InputError, TruncationWarning, warn
 from ..files.text import FilePath
 from ..problem.exact import quote
 from ..solvers.protocol import Progress
@@ -18,7 +18,7 @@ from .heading import heading
 from .journal import Journal, open_journal
 from .loading import Source, load_spec
 from .sheet import Sheet
-from .spec import Parameters, Spec
+from .spec import OF_CASE, Parameters, Spec
 
 _MAX_CAUSES = 100
 
@@ -67,9 +67,22 @@ def make_table(
                 _publish(lines, Path(output), force)
             else:
                 output.writelines(lines)
+            _pass_on_cautions(checked, journal)
     if failed == rows:
         raise InputError(f"no row could be made: {next(iter(causes))}")
     return Summary(rows, resumed, failed, dict(causes), checked.notes)
+
+
+def _pass_on_cautions(spec: Spec, journal: Journal) -> None:
+    """The cases were solved elsewhere, or earlier. One warning speaks for them all."""
+    cautioned = ((parameters, cells.caution) for parameters, cells in journal.rows() if cells.caution)
+    for parameters, caution in cautioned:
+        case = ", ".join(f"{name} {parameters[name]}" for name in spec.varying if name in OF_CASE)
+        count = 1 + sum(1 for _ in cautioned)
+        warn(
+            f"in {count} of {spec.cases} cases, first in {case}: {caution}" if case else caution,
+            TruncationWarning,
+        )
 
 
 def _format(name: str | None, path: Path | None) -> str:

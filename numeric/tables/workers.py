@@ -17,7 +17,7 @@ from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
-from ..errors import InputError, PrecisionWarning
+from ..errors import InputError, PrecisionWarning, TruncationWarning
 from ..extras import require
 from .cells import Cells, failure, rows_of
 from .loading import spec_of
@@ -73,9 +73,12 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
 
 
 def _solved(spec: Spec, index: int) -> Solved:
-    with _TURN, warnings.catch_warnings():
+    with _TURN, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore", PrecisionWarning)  # the cells show what became of their digits
-        return index, rows_of(spec, index)
+        warnings.simplefilter("always", TruncationWarning)
+        first, *rest = rows_of(spec, index)
+    caution = next((str(one.message) for one in caught if one.category is TruncationWarning), "")
+    return index, [first._replace(caution=caution), *rest]
 
 
 @lru_cache(maxsize=1)

@@ -17,3 +17,36 @@ def test_emission_under_a_light_that_nobody_asked_for_gets_a_warning(cli, comman
     assert "--light none" in cli(*command, *WARM).err
     for meant in ["--light", "none"], ["--light", "diffuse"], ["--flux", 2]:
         assert "warning" not in cli(*command, *WARM, *meant).err
+
+
+PEAKED = [
+    "--streams",
+    16,
+    "--omega",
+    1,
+    "--phase",
+    "hg:0.85",
+    "--light",
+    "beam:1",
+    "--depth",
+    0,
+    "--mu",
+    "0.9",
+]
+
+
+def test_a_negative_intensity_is_shown_with_its_way_out_which_works(cli):
+    run = cli("solve", *PEAKED, "--tau", 1, "--certify", "--json")
+    assert run.json["levels"][0]["directions"][0]["intensity"].startswith("-0.00829")
+    assert "warning: intensity is negative" in run.err
+    cured = cli("solve", *PEAKED, "--tau", 1, "--delta-m", "--nakajima-tanaka", "--json")
+    assert cured.json["levels"][0]["directions"][0]["intensity"] == pytest.approx(0.00687, rel=0.03)
+    assert (cured.err, "Nakajima" in cured.json["problem"]["streams"]) == ("", True)
+
+
+def test_a_table_warns_once_for_all_its_cases(cli):
+    run = cli("table", *PEAKED, "--tau", "1000,0.5,1", "--jobs", 1)
+    assert run.err.count("\n") == 1
+    assert "in 2 of 3 cases, first in tau 0.5: " in run.err
+    cured = cli("table", *PEAKED, "--tau", 1, "--delta-m", "--nakajima-tanaka", "--jobs", 1, "--json")
+    assert (cured.err, float(cured.json["rows"][0]["intensity"])) == ("", pytest.approx(0.00687, rel=0.03))

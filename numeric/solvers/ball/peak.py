@@ -22,11 +22,11 @@ from .associated import associated
 
 
 class _Peak(NamedTuple):
-    """The whole phase function less what is solved: a Legendre series, plus Henyey–Greenstein's of g."""
+    """The whole phase function less what is solved: a Legendre series, plus Henyey–Greenstein functions."""
 
     f: Fraction  # the part of the scattered light that delta-M counts as not scattered
     series: Matrix
-    g: Fraction | None
+    endless: list[tuple[Fraction, Fraction]]  # the share and the g of each
 
 
 def peak_intensity(problem: Problem, query: Query) -> Ball:
@@ -50,12 +50,13 @@ def peak_intensity(problem: Problem, query: Query) -> Ball:
 @lru_cache(maxsize=256)
 def _peak(phase: Phase, streams: int, delta_m: bool, bits: int) -> _Peak:
     """The streams solve Σ (2l+1)(p_l − f)·P_l for l < 2n."""
-    endless = phase.kind == "hg"
-    moments = phase.moments(streams + 1 if endless else int(phase.terms))
-    f = moments[streams] if delta_m else Fraction(0)
-    series = [f - p for p in moments[:streams]] if endless else [f] * streams + list(moments[streams:])
-    terms = row([ball((2 * l + 1) * p) for l, p in enumerate(series)])
-    return _Peak(f, terms, phase.parameters[0] if endless else None)
+    f = phase.moments(streams + 1)[-1] if delta_m else Fraction(0)
+    endless = [(share, part.parameters[0]) for share, part in phase.shares if part.kind == "hg"]
+    finite = [(share, part.moments(int(part.terms))) for share, part in phase.shares if part.kind != "hg"]
+    series = [f - sum(share * g**l for share, g in endless) for l in range(streams)]
+    for l in range(streams, max((len(moments) for _, moments in finite), default=0)):
+        series.append(sum(share * moments[l] for share, moments in finite if l < len(moments)))
+    return _Peak(f, row([ball((2 * l + 1) * p) for l, p in enumerate(series)]), endless)
 
 
 def _paths(problem: Problem, point: Point, beam: Source, mu: Fraction) -> Iterator[tuple[int, Ball]]:
@@ -87,8 +88,7 @@ class _Angles:
 
     def value(self, peak: _Peak) -> Ball:
         total = (peak.series * column(self._legendre(peak.series.ncols())))[0, 0]
-        if peak.g is not None:
-            total += self._henyey_greenstein(peak.g)
+        total += sum(ball(share) * self._henyey_greenstein(g) for share, g in peak.endless)
         return total * 2 * cosine(self._mode * self._phi) if self._mode else total
 
     def _scattering(self) -> Ball:

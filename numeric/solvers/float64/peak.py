@@ -15,11 +15,11 @@ from .streams import Array
 
 
 class _Peak(NamedTuple):
-    """The whole phase function less what is solved: a Legendre series, plus Henyey–Greenstein's of g."""
+    """The whole phase function less what is solved: a Legendre series, plus Henyey–Greenstein functions."""
 
     kept: float  # 1 − f, where f is the part of the scattered light that delta-M counts as not scattered
     series: Array
-    g: Fraction | None
+    endless: list[tuple[float, Fraction]]  # the share and the g of each
 
 
 def peak_intensity(problem: Problem, name: str, levels: Iterable[Any], mu: Array, phi: Array | None) -> Array:
@@ -47,13 +47,15 @@ def peak_intensity(problem: Problem, name: str, levels: Iterable[Any], mu: Array
 def _peak(phase: Phase, streams: int, delta_m: bool) -> _Peak:
     """The streams solve Σ (2l+1)(p_l − f)·P_l for l < 2n."""
     if phase.terms <= streams:
-        return _Peak(1.0, np.zeros(1), None)
-    g = phase.parameters[0] if phase.kind == "hg" else None
-    moments = phase.table(int(phase.terms)) if g is None else float(g) ** np.arange(streams + 1)
-    f = moments[streams] if delta_m else 0.0
-    series = np.append(np.full(streams, f), moments[streams:]) if g is None else f - moments[:streams]
+        return _Peak(1.0, np.zeros(1), [])
+    finite = [(float(share), part) for share, part in phase.shares if part.kind != "hg"]
+    endless = [(float(share), part.parameters[0]) for share, part in phase.shares if part.kind == "hg"]
+    l = np.arange(max([streams + 1, *(int(part.terms) for _, part in finite)]))
+    listed = sum((share * part.table(len(l)) for share, part in finite), 0.0 * l)
+    powers = sum((share * float(g) ** l for share, g in endless), 0.0 * l)
+    f = listed[streams] + powers[streams] if delta_m else 0.0
     kept = float(1 - phase.moments(streams + 1)[-1]) if f > 0.5 else 1 - f
-    return _Peak(kept, (2 * np.arange(len(series)) + 1) * series, g)
+    return _Peak(kept, (2 * l + 1) * np.where(l < streams, f - powers, listed), endless)
 
 
 def _cut(problem: Problem, index: int, depth: Fraction, tau: Array, extinction: Array) -> tuple[Array, Array]:
@@ -103,8 +105,8 @@ def _values(peaks: list[_Peak], mu: Array, mu0: float, turn: Array | None) -> Ar
         functions = _legendre(_versine(mu, mu0, turn), _versine(-mu, mu0, np.pi - abs(turn)))
     values: Array = reduce(add, map(mul, series, functions))
     for index, peak in enumerate(peaks):
-        if peak.g is not None:
-            values[index] += _henyey_greenstein(peak.g, mu, mu0, turn)
+        for share, g in peak.endless:
+            values[index] += share * _henyey_greenstein(g, mu, mu0, turn)
     return values
 
 

@@ -79,7 +79,7 @@ def _negative(problem: Problem, query: Query, reading: Reading) -> str | None:
             f"{start}. Cut off after {problem.streams} moments, the phase function is negative at some "
             f"angles: use {_ways_out(problem, query)}"
         )
-    if any(phase.kind == "moments" for phase in phases):
+    if any(part.kind == "moments" for phase in phases for part in phase.ingredients):
         return (
             f"{start}. The moments make a phase function that is negative at some angles: give more of them"
         )

@@ -8,6 +8,7 @@ import pytest
 from twonstream.numeric import Cloud, InputError, Light, Phase, Surface, solve
 from twonstream.numeric.crosscheck import closed_forms as forms
 from twonstream.numeric.crosscheck.closed_forms import mp
+from twonstream.numeric.problem.phase import mixture
 
 pytestmark = pytest.mark.filterwarnings("ignore::twonstream.numeric.TruncationWarning")
 
@@ -19,12 +20,17 @@ PHASES = {
     "list": (Phase.from_moments(LONG), forms.legendre_series([mp.mpf(str(p)) for p in LONG])),
     "rayleigh": (Phase.rayleigh(), forms.rayleigh),
 }
+MIXED = {"hg": Fraction(1, 2), "backward": Fraction(1, 8), "list": Fraction(1, 4), "rayleigh": Fraction(1, 8)}
+PHASES["mixture"] = (
+    mixture([PHASES[name][0] for name in MIXED], list(MIXED.values())),
+    lambda x: sum(float(share) * PHASES[name][1](x) for name, share in MIXED.items()),
+)
 COLUMN = [
     Cloud("0.3", omega="0.9", phase=PHASES["hg"][0]),
     Cloud(0, omega=1, phase=PHASES["hg"][0]),
     Cloud("0.2", omega=1, planck=1),
     Cloud("0.5", omega="0.6", phase=PHASES["list"][0]),
-    Cloud("0.1", omega="0.99", phase=PHASES["backward"][0]),
+    Cloud("0.1", omega="0.99", phase=PHASES["mixture"][0]),
 ]
 BEAMS = Light.beam("0.6", 30) + Light.beam("0.3", 200, side="bottom", flux=2)
 
