@@ -78,7 +78,7 @@ def _solved(spec: Spec, index: int) -> Solved:
         warnings.simplefilter("always", TruncationWarning)
         first, *rest = rows_of(spec, index)
     caution = next((str(one.message) for one in caught if one.category is TruncationWarning), "")
-    return index, [first._replace(caution=caution), *rest]
+    return index, [first._replace(caution=caution) if caution else first, *rest]
 
 
 @lru_cache(maxsize=1)
