@@ -1,5 +1,6 @@
 """The generated layer, run in each language and precision, against the textbook at 700 bits."""
 
+import os
 import platform
 import re
 import warnings
@@ -20,11 +21,12 @@ from twonstream.symbolic.two_stream import LANGUAGES, two_stream_source
 from twonstream.symbolic.two_stream.layer import CLOSE, OUTPUTS, rational_bend
 
 ROUNDOFFS = 16  # of 2⁻²⁴ or 2⁻⁵³
+LAYERS = 5000 if os.environ.get("TWONSTREAM_SLOW") else 250
 PRECISIONS = pytest.mark.parametrize("real", [np.float32, np.float64])
 
 
 @cache
-def sample(closure, real, count=250):
+def sample(closure, real, count=LAYERS):
     """Layers, and their true outputs. Many lie at ω̃ = 1, at resonance, or where a branch switches."""
     random = np.random.default_rng(12)
 
@@ -46,7 +48,7 @@ def sample(closure, real, count=250):
     return layers, [textbook.layer(closure, *layer) for layer in layers.T]
 
 
-def sign_change(closure, name, layer):
+def sign_change(closure, name, layer, true):
     """How much the closure's own γ's magnify a rounding: 1 or so, but for where one of them passes zero."""
     omega, g, mu0 = map(textbook.number, layer[1:4])
     gamma1, gamma2, gamma3 = textbook.gammas(closure, omega, g, mu0)
@@ -55,7 +57,9 @@ def sign_change(closure, name, layer):
     share = {"r_direct": gamma3, "t_direct": 1 - gamma3, "t_total": 1 - gamma3}.get(name, 1)
     if gamma2 < 0:  # then γ₁γ₃ + γ₂γ₄ is the first to pass zero
         share += gamma2 / (gamma1 - gamma2)
-    return max(1, 1 / (8 * share)) if share > 0 else MP.inf
+    if share <= 0:  # the output is a difference, whose terms are no larger than it is with g = 0
+        return max(1, abs(textbook.layer(closure, *layer[:2], 0, layer[3])[name] / true)) if true else 1
+    return max(1, 1 / (8 * share))
 
 
 def worst_roundoffs(function, closure, real):
@@ -67,7 +71,7 @@ def worst_roundoffs(function, closure, real):
         for layer, got, true in zip(layers.T, outputs[name], truths, strict=True):
             size = max(abs(true[name]), float(info.tiny / info.eps))  # below that, underflow begins
             fading = 1 + true["k"] * float(layer[0]) * name.startswith("t_")
-            allowed = size * float(info.epsneg) * fading * sign_change(closure, name, layer)
+            allowed = size * float(info.epsneg) * fading * sign_change(closure, name, layer, true[name])
             errors.append((float(abs(float(got) - true[name]) / allowed), name, layer.tolist()))
     return max(errors)
 
