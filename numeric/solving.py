@@ -58,7 +58,7 @@ def choose_solver(problem: Problem, digits: int | None, certify: bool) -> tuple[
     """The solver for a request and the digits that it owes. What is past a limit is refused here."""
     limit = problem.streams == math.inf
     if digits is None:
-        if not (certify or limit or problem.closure):
+        if not (certify or limit):
             return "float64", None
         digits = _LIMIT_DIGITS if limit else _CERTIFIED_DIGITS
     digits = whole(digits, "digits")

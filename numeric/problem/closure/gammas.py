@@ -22,5 +22,10 @@ class Gammas(NamedTuple):
 class Closure(Protocol):
     """`str` gives its name."""
 
-    def gammas(self, omega: Any, coalbedo: Any, g: Any, cosines: Sequence[Any], lift: Lift) -> Gammas:
-        """For ω̃, 1 − ω̃, g and the beams' μ₀, which are all fractions or all floats and arrays of them."""
+    def gammas(
+        self, omega: Any, coalbedo: Any, g: Any, cosines: Sequence[Any], lift: Lift, loss: Any = None
+    ) -> Gammas:
+        """For ω̃, 1 − ω̃, g and the beams' μ₀, which are all fractions or all floats and arrays of them.
+
+        `loss` is 1 − g, where that is known better than a rounded g tells.
+        """

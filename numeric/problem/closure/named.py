@@ -20,11 +20,13 @@ class Named:
     kind: str
     diffusivity: Fraction | None = Fraction(2)  # D, or None for √3
 
-    def gammas(self, omega: Any, coalbedo: Any, g: Any, cosines: Sequence[Any], lift: Lift) -> Gammas:
+    def gammas(
+        self, omega: Any, coalbedo: Any, g: Any, cosines: Sequence[Any], lift: Lift, loss: Any = None
+    ) -> Gammas:
         """All that is rational is computed before it is lifted, so that an exact zero stays one."""
         root3 = lift(Fraction(3)) ** lift(Fraction(1, 2))
         d = root3 if self.diffusivity is None else lift(self.diffusivity)
-        turned = omega * (1 - g)
+        turned = omega * (1 - g if loss is None else loss)
         if self.kind in ("eddington", "pifm"):
             gamma2 = lift((3 * turned - coalbedo if self.kind == "eddington" else 3 * turned) / 4)
             up, down = (tuple(lift((2 + s * g * mu0) / 4) for mu0 in cosines) for s in (-3, 3))

@@ -56,6 +56,11 @@ for _name in ("neg", "pos", "abs"):
     setattr(_Exact, f"__{_name}__", _keeping(getattr(operator, _name)))
 
 
+def _better(x: Any, complement: Any) -> Fraction:
+    """Of a rounded x and a rounded 1 − x, the smaller is the more exact."""
+    return Fraction(x) if x < complement else 1 - Fraction(complement)
+
+
 @dataclass(frozen=True)
 class Own:
     """The user's closure. `floats` gathers a rounded constant that it used, of which `digits=` warns."""
@@ -63,15 +68,17 @@ class Own:
     function: GammaFunction
     floats: list[float] = field(default_factory=list, compare=False, repr=False)
 
-    def gammas(self, omega: Any, coalbedo: Any, g: Any, cosines: Sequence[Any], lift: Lift) -> Gammas:
-        each = np.frompyfunc(self._medium, 3 + len(cosines), 2 + 2 * len(cosines))
-        a, gamma2, *shares = map(lift, each(omega, coalbedo, g, *cosines))
+    def gammas(
+        self, omega: Any, coalbedo: Any, g: Any, cosines: Sequence[Any], lift: Lift, loss: Any = None
+    ) -> Gammas:
+        each = np.frompyfunc(self._medium, 4 + len(cosines), 2 + 2 * len(cosines))
+        a, gamma2, *shares = map(lift, each(omega, coalbedo, g, 1 - g if loss is None else loss, *cosines))
         return Gammas(a, gamma2, tuple(shares[::2]), tuple(shares[1::2]))
 
-    def _medium(self, omega: Any, coalbedo: Any, g: Any, *cosines: Any) -> tuple[Fraction, ...]:
-        """a, γ₂, and γ₃ and γ₄ of each beam. Of a rounded ω̃ and 1 − ω̃, the smaller is the more exact."""
-        albedo = Fraction(omega) if omega < coalbedo else 1 - Fraction(coalbedo)
-        values = [self._call(albedo, Fraction(g), Fraction(mu0)) for mu0 in cosines or _WITHOUT_A_BEAM]
+    def _medium(self, omega: Any, coalbedo: Any, g: Any, loss: Any, *cosines: Any) -> tuple[Fraction, ...]:
+        """a, γ₂, and γ₃ and γ₄ of each beam."""
+        albedo, g = _better(omega, coalbedo), _better(g, loss)
+        values = [self._call(albedo, g, Fraction(mu0)) for mu0 in cosines or _WITHOUT_A_BEAM]
         if len({gammas[:2] for gammas in values}) > 1:
             raise InputError(f"γ₁ or γ₂ of the closure {self} depends on mu0, so it needs exactly one beam")
         gamma1, gamma2, _ = values[0]

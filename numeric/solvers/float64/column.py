@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...problem.posing import Point, Problem
+from .closed import decay_rate
 from .directions import Directions
 from .energy import strata
 from .field import Level
@@ -35,8 +36,11 @@ class Column:
     @property
     def penetration_lengths(self) -> Array:
         layers = strata(self.problem)
-        medium = scattering(self.rule, layers.phases)
-        rate = find_modes(self.rule, medium, layers.omega, layers.coalbedo).rate.ravel()
+        if layers.closure:
+            rate = decay_rate(layers.gammas(self.lighting.directions().mu)).ravel()
+        else:
+            medium = scattering(self.rule, layers.phases)
+            rate = find_modes(self.rule, medium, layers.omega, layers.coalbedo).rate.ravel()
         with np.errstate(divide="ignore"):
             return np.append(-1 / rate, 1 / rate[::-1])
 

@@ -37,7 +37,9 @@ def strata(problem: Problem, members: Any = slice(None), thermal: bool = False) 
         planck[..., 0] = [[float(layer.planck[face]) for layer in layers] for face in (0, 1)]
     columns = (_column(layers, name, problem.shape, members) for name in ("tau", "omega", "coalbedo"))
     tau, omega, coalbedo = columns
-    return Strata([layer.phase for layer in layers], tau, omega, coalbedo, planck[0], planck[1])
+    return Strata(
+        [layer.phase for layer in layers], tau, omega, coalbedo, planck[0], planck[1], problem.closure
+    )
 
 
 def surface_slab(problem: Problem, directions: Directions) -> Slab:
@@ -63,7 +65,8 @@ def _floats(value: Any, shape: tuple[int, ...] | None, members: Any) -> Any:
 
 def _chunk(problem: Problem, rule: Streams, members: Any) -> Array:
     sources, layers = problem.light.sources, problem.layers
-    if len(layers) == len(sources) == 1 and sources[0].kind == "diffuse" and not problem.surface.albedo:
+    alone = len(layers) == len(sources) == 1 and not (problem.surface.albedo or problem.closure)
+    if alone and sources[0].kind == "diffuse":
         layer, shape = layers[0], problem.shape
         values = [_floats(x, shape, members) for x in (layer.tau, layer.omega, layer.coalbedo)]
         return diffuse_energies(rule, scattering(rule, [layer.phase]), *values).reshape(3, -1)

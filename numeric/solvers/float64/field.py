@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.posing import Point, Problem
+from .closed import gammas_of, heating
 from .energy import surface_slab
 from .lighting import Lighting
 from .slab import between
@@ -85,6 +86,12 @@ class Level:
     @property
     def heating_rate(self) -> float:
         coalbedo = float(self.problem.clouds[self.point.layer].coalbedo)
+        if closure := self.problem.closure:
+            d, layer, light = self.directions, self.layer, self._light.up + self._light.down
+            omega, scaled = float(layer.omega), float(layer.coalbedo)
+            gammas = gammas_of(closure, omega, scaled, layer.phase.moments(2)[1], d.mu)
+            direct = light[d.beams] @ (1 / d.mu)
+            return float(coalbedo * heating(gammas, scaled, d.flux[0] * light[0], direct, self.planck)) + 0.0
         return float(4 * np.pi * coalbedo * (self.moments[0] - self.planck)) + 0.0
 
     def intensity(self, mu: Fraction) -> float:
@@ -132,7 +139,7 @@ class Level:
         top, bottom = map(float, layer.planck)
         values = [[self.point.above, self.point.below], [layer.omega], [layer.coalbedo]]
         columns = (np.array(x, float)[:, None] for x in [*values, [top, self.planck], [self.planck, bottom]])
-        halves = Strata([layer.phase], *columns).slabs(directions)
+        halves = Strata([layer.phase], *columns)._replace(closure=self.problem.closure).slabs(directions)
         higher, lower = stack.around(self.point.layer)
         above = stack.added([*higher, halves.part(0)]).part(0)
         surface = surface_slab(self.problem, directions).part(None)

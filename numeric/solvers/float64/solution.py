@@ -36,7 +36,7 @@ class Float64Solution:
         if self._alone:
             self.solver = "float64"
             return
-        self._peaked = self._find_peaked()
+        self._peaked = None if problem.closure else self._find_peaked()
         self._grazing = any(s.kind == "beam" and s.mu0 < _LEAST_COSINE for s in problem.light.sources)
         self.solver = "ball" if self._grazing or self._peaked is not None else "float64"
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problem.closure import Closure, Gammas
 from ...problem.phase import Phase
+from .closed import ClosedLayers, closed_slabs, gammas_of
 from .diffuse import diffuse_slabs
 from .directions import Directions
 from .layer import Layers
@@ -33,13 +35,23 @@ class Strata(NamedTuple):
     coalbedo: Array
     planck_top: Array
     planck_bottom: Array
+    closure: Closure | None = None
 
     def part(self, layers: slice) -> "Strata":
         """Some of the layers."""
-        return Strata(self.phases[layers], *(array[layers] for array in self[1:]))
+        return Strata(self.phases[layers], *(array[layers] for array in self[1:6]), self.closure)
+
+    def gammas(self, cosines: Iterable[float] = ()) -> Gammas:
+        """The coefficients of the closure, for some beams."""
+        assert self.closure
+        g = np.array([[phase.moments(2)[1]] for phase in self.phases])
+        return gammas_of(self.closure, self.omega, self.coalbedo, g, cosines)
 
     def slabs(self, directions: Directions, diffuse: bool = False) -> Slab:
         """The response of each layer. With `diffuse`, it need serve only the fluxes of diffuse light."""
+        if self.closure:
+            closed = ClosedLayers(self.gammas(directions.mu), self.tau, self.omega, self.coalbedo)
+            return closed_slabs(directions, closed, self.planck_top, self.planck_bottom)
         medium = scattering(directions.rule, self.phases)
         if diffuse and (quick := diffuse_slabs(directions.rule, medium, self.tau, self.omega, self.coalbedo)):
             return quick
