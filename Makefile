@@ -3,7 +3,7 @@ BIN := .venv/bin
 LINKS := build/links/twonstream
 PARTS := symbolic numeric proofs cli package/__init__.py package/__main__.py package/py.typed
 
-.PHONY: verify test lint types wheel bench clean
+.PHONY: verify test lint types wheel docs bench clean
 
 verify: .venv/.core
 	@$(BIN)/twonstream verify
@@ -27,6 +27,10 @@ wheel: .venv/.dev
 	env/bin/pip install --quiet *.whl; \
 	env/bin/twonstream verify --report report.html
 
+# The manual as a site. A broken link is a warning, and a warning is an error.
+docs: .venv/.dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
+
 bench: .venv/.dev
 	$(BIN)/python benchmarks/run.py
 
@@ -47,5 +51,5 @@ $(LINKS): .venv/pyvenv.cfg
 	@touch $@
 
 .venv/.dev: pyproject.toml | $(LINKS)
-	$(BIN)/pip install --quiet -e ".[dev,plot,netcdf,cluster,peers]"
+	$(BIN)/pip install --quiet -e ".[dev,docs,plot,netcdf,cluster,peers]"
 	@touch $@ .venv/.core
