@@ -7,6 +7,7 @@ no two inputs are equal, so that an exchange of two of them shows.
 from collections.abc import Iterator
 from typing import Any
 
+from ..problem.closure import named_closure
 from ..problem.cloud import Cloud, Surface
 from ..problem.light import Light
 from ..problem.phase import Phase
@@ -25,6 +26,7 @@ def anchor_cases() -> Iterator[Case]:
     """Each problem with the numbers that it must give."""
     yield from _beer()
     yield from _two_streams()
+    yield from _closures()
     yield from _delta_m()
     yield from _single_scattering()
     yield from _planck()
@@ -67,6 +69,14 @@ def _two_streams() -> Iterator[Case]:
 
     known = [Known("reflectance", forms.two_streams_in_a_beam(2, "0.6", "0.4"))]
     yield _case("two streams", known, Cloud(2, omega=1, phase=_HAZE), Light.beam("0.4"), 2)
+
+
+def _closures() -> Iterator[Case]:
+    cloud, sun = Cloud(2, omega="0.8", phase=_HAZE, planck="0.1"), Light.beam("0.7")
+    for name, gammas in forms.gammas("0.8", "0.6", "0.7").items():
+        up, down = forms.closed_layer(gammas, 2, "0.8", "0.7", "0.1")
+        known = [Known("flux_up", up, {"depth": 0}), Known("flux_down_diffuse", down, {"height": 0})]
+        yield _case("closures", known, cloud, sun, 2, closure=named_closure(name))
 
 
 def _delta_m() -> Iterator[Case]:

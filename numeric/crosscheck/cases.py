@@ -44,6 +44,7 @@ class Case:
             "family": self.family,
             "streams": problem.streams,
             "quadrature": problem.quadrature,
+            **({"closure": str(problem.closure)} if problem.closure else {}),
             "light": str(problem.light),
             "layers": layers,
         }
@@ -57,7 +58,8 @@ class Case:
         layers = "; ".join(
             "τ = {tau}, 1−ω̃ = {coalbedo}, {phase}".format(**layer) for layer in facts["layers"]
         )
-        return f"{self.family}, {facts['streams']} streams, light {facts['light']}: {layers}"
+        rule = facts.get("closure", f"{facts['streams']} streams")
+        return f"{self.family}, {rule}, light {facts['light']}: {layers}"
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,22 @@ def column_cases(streams: int) -> Iterator[Case]:
     yield case("surface", bright, sun, Surface(1))
     yield case("surface", [*nearly_white, dim], sun, Surface("0.3", planck=1))
     yield Case("delta-M", pose([*warm, dim], sun, streams, "double-gauss", Surface("0.3"), delta_m=True))
+    yield from _closure_cases()
+
+
+def _closure_cases() -> Iterator[Case]:
+    """Where the textbook's two-stream formulas are 0/0, and a column with all its parts."""
+    haze, sun = Phase.henyey_greenstein("0.375"), Light.beam("0.5")
+    white, thin = Cloud("1e4", omega=1, phase=haze), Cloud("1e-9", omega="0.5", phase=haze, planck=(1, 2))
+
+    def case(closure: str, clouds: Cloud | list[Cloud], light: Light, **options: Any) -> Case:
+        return Case("closures", pose(clouds, light, 2, closure=closure, **options))
+
+    yield case("pifm", white, sun)
+    yield case("hemispheric", Cloud(1, omega="0.4375"), Light.beam("2/3"))  # k = 1/μ₀ = 3/2
+    yield case("quadrature", Cloud(100, coalbedo="1e-20", phase=haze), Light.beam("1e-6"))
+    yield case("diffusivity:1.66", thin, Light.none())
+    yield case("eddington", [thin, white], sun, surface=Surface("0.3", planck=1), delta_m=True)
 
 
 def _finite(streams: int | str) -> int:

@@ -39,6 +39,37 @@ def two_streams_in_a_beam(tau: Real, g: Real, mu0: Real, f: Real = 0) -> Real:
     return (turning * tau + (back - turning * mu0) * (1 - beer(tau, mu0))) / (1 + turning * tau)
 
 
+def gammas(omega: Real, g: Real, mu0: Real) -> dict[str, tuple[Real, Real, Real]]:
+    """γ₁, γ₂ and γ₃ of each closure, as they are printed."""
+    w, g, mu0, root = mp.mpf(omega), mp.mpf(g), mp.mpf(mu0), mp.sqrt(3)
+    factors = {"quadrature": root, "hemispheric": 2, "diffusivity:1.66": mp.mpf("1.66")}
+    return {
+        "eddington": ((7 - w * (4 + 3 * g)) / 4, -(1 - w * (4 - 3 * g)) / 4, (2 - 3 * g * mu0) / 4),
+        "pifm": (2 - w * (5 + 3 * g) / 4, 3 * w * (1 - g) / 4, (2 - 3 * g * mu0) / 4),
+    } | {
+        name: (d * (1 - w * (1 + g) / 2), d * w * (1 - g) / 2, (1 - root * g * mu0) / 2)
+        for name, d in factors.items()
+    }
+
+
+def closed_layer(gamma: Sequence[Real], tau: Real, omega: Real, mu0: Real, planck: Real) -> tuple[Real, Real]:
+    """The diffuse fluxes that leave the top and the bottom, from the two-stream equations' exponential.
+
+    They act on U, D, the beam and πB.
+    """
+    (one, two, three), scattered = gamma, mp.mpf(omega) / mp.mpf(mu0)
+    rates = [
+        [one, -two, -scattered * three, two - one],
+        [two, -one, scattered * (1 - three), one - two],
+        [0, 0, -1 / mp.mpf(mu0), 0],
+        [0, 0, 0, 0],
+    ]
+    across = mp.expm(mp.matrix(rates) * mp.mpf(tau))
+    forced = across * mp.matrix([0, 0, 1, mp.pi * mp.mpf(planck)])
+    up = -forced[0] / across[0, 0]
+    return up, forced[1] + across[1, 0] * up
+
+
 def single_scattering(tau: Real, phase: PhaseFunction, mu0: Real, mu: Real, phi: Real) -> Real:
     """The intensity that leaves a layer, per unit ω̃: at the top for μ > 0, at the bottom for μ < 0."""
     mu0, mu = mp.mpf(mu0), mp.mpf(mu)

@@ -85,7 +85,8 @@ def _comparisons(case: Case, solver: Solver, digits: int, certify: bool) -> Iter
     problem = case.problem
 
     def answer(**options: Any) -> Result:
-        setting = {"streams": problem.streams, "quadrature": problem.quadrature, "surface": problem.surface}
+        rule = {"closure": problem.closure} if problem.closure else {"quadrature": problem.quadrature}
+        setting = {"streams": problem.streams, "surface": problem.surface, **rule}
         return solver(problem.clouds, problem.light, delta_m=problem.delta_m, **setting, **options)
 
     if case.known:

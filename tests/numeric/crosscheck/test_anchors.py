@@ -11,6 +11,7 @@ import pytest
 from twonstream.numeric import Light, Phase, Result
 from twonstream.numeric.crosscheck import anchor_cases, closed_forms, crosscheck
 from twonstream.numeric.problem import planck, posing
+from twonstream.numeric.problem.closure import Named
 
 
 def failing_families():
@@ -58,6 +59,11 @@ def upside_down(sound, clouds):
     return sound(clouds)[::-1]
 
 
+def exchanged(sound, *args):
+    gammas = sound(*args)
+    return gammas._replace(gamma3=gammas.gamma4, gamma4=gammas.gamma3)
+
+
 FAULTS = {
     "every moment halved": (Phase, "moments", halved, {"two streams", "delta-M", "single scattering"}),
     "one moment off in its 15th digit": (Phase, "moments", last_digits, {"single scattering"}),
@@ -71,6 +77,7 @@ FAULTS = {
     "delta-M leaves tau": (posing, "_delta_m", unscaled("tau"), {"delta-M"}),
     "delta-M leaves the phase": (posing, "_delta_m", unscaled("phase"), {"delta-M"}),
     "Planck's law doubled": (planck, "_intensity", lambda sound, *args: 2 * sound(*args), {"Planck's law"}),
+    "γ₃ and γ₄ exchanged": (Named, "gammas", exchanged, {"closures"}),
     "flux ignored": (Light, "beam", lambda sound, *args, flux=1, **kw: sound(*args, **kw), {"Beer's law"}),
 }
 
