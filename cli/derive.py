@@ -1,6 +1,7 @@
 """`twonstream derive`."""
 
 import sys
+from functools import partial
 from typing import Any
 
 import click
@@ -53,14 +54,9 @@ def _refuse(what: str, flags: dict[str, Any]) -> None:
 def closure_source(name: str, language: str) -> str:
     """Here the numeric layer's closures meet the symbolic layer's formulas."""
     closure = as_closure(name)
-
-    def named(omega: Any, g: Any, mu0: Any) -> tuple[Any, Any, Any]:
-        gammas = closure.gammas(omega, 1 - omega, g, [mu0], sympy.sympify)
-        return gammas.gamma1, gammas.gamma2, gammas.gamma3[0]
-
     if isinstance(closure, Own):
         return two_stream_source(closure.function, language)
-    return two_stream_source(named, language, str(closure))
+    return two_stream_source(partial(closure.printed, lift=sympy.sympify), language, str(closure))
 
 
 def _two_stream(name: str | None, language: str, as_json: bool) -> None:

@@ -29,6 +29,7 @@ LABELS = {
 ALIASES = {"141": "143", "142": "143"}
 
 SUMMARY = 172  # The `after` of a claim from the summary, which follows the last equation.
+BEYOND = 173  # That of a claim which is not in the paper.
 
 # Each section, by its first equation.
 SECTIONS = {
@@ -42,4 +43,5 @@ SECTIONS = {
     139: "Isotropic incident radiation",
     149: "Thin clouds",
     SUMMARY: "Summary",
+    BEYOND: "Beyond the paper: the two-stream layer",
 }

@@ -35,6 +35,11 @@ class Named:
             up, down = (tuple((1 + root3 * lift(s * g * mu0)) / 2 for mu0 in cosines) for s in (-1, 1))
         return Gammas(d * lift(coalbedo), gamma2, up, down)
 
+    def printed(self, omega: Any, g: Any, mu0: Any, lift: Lift) -> tuple[Any, Any, Any]:
+        """γ₁, γ₂ and γ₃, as the literature gives a closure."""
+        gammas = self.gammas(omega, 1 - omega, g, [mu0], lift)
+        return gammas.gamma1, gammas.gamma2, gammas.gamma3[0]
+
     def __str__(self) -> str:
         if self.kind == "diffusivity" and self.diffusivity:
             return f"diffusivity:{as_text(self.diffusivity)}"

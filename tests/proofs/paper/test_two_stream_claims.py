@@ -1,0 +1,34 @@
+"""The claims about the emitted layer are made of its own steps, so a slip in a step must refute one."""
+
+import pytest
+
+from twonstream.proofs import Verdict, paper_claims, select, verify
+from twonstream.proofs.paper import two_stream
+from twonstream.symbolic.two_stream import layer
+
+
+@pytest.mark.parametrize("name", ["routes", "equations", "textbook", "closures"])
+def test_the_formulas_are_proved(name):
+    [claim] = select(paper_claims(), [f"two-stream-{name}"])
+    assert verify(claim).verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize(
+    ("name", "route", "checks"),
+    [
+        ("on", "close", two_stream.routes_agree),
+        ("back", "far", two_stream.solves_the_equations),
+        ("bulge", "far", two_stream.solves_the_equations),
+    ],
+)
+def test_a_slip_in_one_step_is_refuted(name, route, checks, monkeypatch):
+    def slipped(part):
+        if isinstance(part, layer.Step):
+            return part
+        steps = [s._replace(value=-s.value) if s.name.name == name else s for s in getattr(part, route)]
+        return part._replace(**{route: steps})
+
+    sound = layer.layer
+    monkeypatch.setattr(layer, "layer", lambda bend: list(map(slipped, sound(bend))))
+    monkeypatch.setattr(two_stream, "outputs", two_stream.outputs.__wrapped__)
+    assert any(check.run().verdict is Verdict.FAILED for check in checks())
