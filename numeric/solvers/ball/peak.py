@@ -5,7 +5,7 @@ are solved, since what delta-M takes for unscattered travels on with it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -29,18 +29,26 @@ class _Peak(NamedTuple):
     endless: list[tuple[Fraction, Fraction]]  # the share and the g of each
 
 
-def peak_intensity(problem: Problem, query: Query) -> Ball:
-    """What the correction adds to an intensity: toward an azimuth, to one mode, or to the mean."""
+def peak_intensity(problem: Problem, query: Query, whole: Sequence[Phase] = ()) -> Ball:
+    """What the correction adds to an intensity: toward an azimuth, to one mode, or to the mean.
+
+    `whole` has each cloud's phase function, if the problem holds only its first 2n moments.
+    """
     assert query.level is not None
     point, mu, total = problem.locate(*query.level), exact(query.mu, "mu"), arb()
     phi, mode = (Fraction(0), 0) if query.phi is None else (exact(query.phi, "phi"), query.mode)
-    phases = {cloud.phase for cloud in problem.clouds if cloud.phase.terms > problem.streams}
-    peaks = {phase: _peak(phase, 2 * problem.pairs, problem.delta_m, ctx.prec) for phase in phases}
+    whole = whole or [cloud.phase for cloud in problem.clouds]
+    peaks = {
+        phase: _peak(phase, 2 * problem.pairs, problem.delta_m and cloud.phase == phase, ctx.prec)
+        for cloud, phase in zip(problem.clouds, whole, strict=True)
+        if phase.terms > problem.streams
+    }
     for beam in (source for source in problem.light.sources if source.kind == "beam"):
         gathered: defaultdict[Phase, Ball] = defaultdict(arb)
         for index, path in _paths(problem, point, beam, mu):
-            if (cloud := problem.clouds[index]).phase in peaks:
-                gathered[cloud.phase] += path * ball(cloud.omega / (1 - cloud.omega * peaks[cloud.phase].f))
+            if (phase := whole[index]) in peaks:
+                omega = problem.clouds[index].omega
+                gathered[phase] += path * ball(omega / (1 - omega * peaks[phase].f))
         angles = _Angles(mu, -beam.mu0 if beam.side == "top" else beam.mu0, phi - beam.phi0, mode)
         scattered = sum(x * angles.value(peaks[phase]) for phase, x in gathered.items())
         total += scattered * ball(beam.strength) / (4 * arb.pi() * ball(beam.mu0))

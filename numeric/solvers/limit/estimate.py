@@ -28,6 +28,7 @@ class Hazards(NamedTuple):
 
     factor: float  # the rest of the way may be this many times longer than the steps suggest
     relative: Any  # and this relative error may not have shown in them at all
+    absolute: Any = 0  # nor this one
 
 
 def estimate(values: Sequence[Any], hazards: Hazards, digits: int) -> Reading:
@@ -77,7 +78,7 @@ def _error(values: Sequence[Any], hazards: Hazards) -> Any:
     first, second, last = (abs(_ROUGH.fsub(a, b)) if a != b else _ROUGH.zero for a, b in pairwise(values))
     earlier, later = (min(b / a, _SLOWEST) if a else _SLOWEST for a, b in ((first, second), (second, last)))
     step = max(last, second * earlier)  # two members may agree by chance
-    error = _SAFETY * step / (1 - max(earlier, later)) * hazards.factor
+    error = _SAFETY * step / (1 - max(earlier, later)) * hazards.factor + hazards.absolute
     if _ROUGH.isfinite(values[-1]):
         error += hazards.relative * abs(_ROUGH.convert(values[-1]))
     return mpmath.mp.make_mpf(error._mpf_)

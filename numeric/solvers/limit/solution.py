@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -10,16 +9,14 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, PrecisionWarning
-from ...problem.cloud import Cloud
-from ...problem.phase import Phase
 from ...problem.posing import Problem
-from ..ball import BallSolution, Grading
+from ..ball import Grading
 from ..protocol import Progress, Query, Reading
 from .estimate import HISTORY, estimate, hazards, is_adrift, settled_digits
+from .member import Member
 from .spectrum import discrete_lengths
 
 NODES = (6, 8, 10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)  # in each hemisphere
-MOMENTS = 3  # I_0, I_1 and I_2
 _PATIENCE = 40  # nodes, after which a value that is still adrift is given up
 _MOST_DIGITS = 80  # more than can settle with these nodes
 _SPARE_DIGITS = 5  # each solve has them, so that its rounding stays out of the differences
@@ -35,7 +32,7 @@ class LimitSolution:
         self._problem, self._digits, self._progress = problem, digits, progress
         self._grading = _grading(problem, min(digits, _MOST_DIGITS))
         self._working_digits = min(digits, _MOST_DIGITS) + _SPARE_DIGITS
-        self._solves: dict[int, tuple[Problem, BallSolution]] = {}
+        self._members: dict[int, Member] = {}
 
     def read(self, query: Query) -> Reading:
         if query.name in _OF_STREAMS:
@@ -44,18 +41,23 @@ class LimitSolution:
         # The lengths need no nodes, only moments, and a new one may come out at ±1 with any of them.
         nodes = NODES[-HISTORY:] if query.name == "penetration_lengths" else NODES
         values = [self._value(query, n) for n in nodes[: HISTORY - 1]]
+        cause = ""
         for previous, n in pairwise(nodes[HISTORY - 2 :]):
             values.append(self._value(query, n))
             unseen = hazards(self._problem, query, previous, n, self._grading)
-            reading = estimate(values[-HISTORY:], unseen, self._working_digits)
+            aureole = max(self._aureole(query, previous), self._aureole(query, n))  # one may be 0 by chance
+            reading = estimate(values[-HISTORY:], unseen._replace(absolute=aureole), self._working_digits)
             if (settled := settled_digits(reading)) >= self._digits:
                 return reading
             if n >= _PATIENCE and is_adrift(values):
                 break
+            if aureole and 2 * aureole > reading.error and 2 * self._aureole(query, NODES[-1]) > aureole:
+                cause = f", and {2 * NODES[-1]} would not resolve the peak of the phase function either"
+                break
         message = (
             f"only {settled} of the {self._digits} digits of {query.name} settled within {2 * n} streams"
         )
-        warnings.warn(message, PrecisionWarning, stacklevel=2)
+        warnings.warn(message + cause, PrecisionWarning, stacklevel=2)
         return reading
 
     def _value(self, query: Query, n: int) -> Any:
@@ -64,20 +66,19 @@ class LimitSolution:
             return np.array(
                 discrete_lengths(layer.omega, layer.phase.moments(2 * n), self._working_digits), object
             )
-        if n not in self._solves:
-            problem = _with_streams(self._problem, 2 * n)
-            self._solves[n] = (
-                problem,
-                BallSolution(problem, self._working_digits, self._progress, self._grading),
-            )
-        problem, solution = self._solves[n]
-        if query.name == "moments":
-            return solution.prove(query, lambda column: query.ask(column, problem)[:MOMENTS]).value
-        return solution.read(query).value
+        return self._member(n).value(query)
+
+    def _aureole(self, query: Query, n: int) -> Any:
+        return self._member(n).aureole(query) if query.name == "intensity" else 0
+
+    def _member(self, n: int) -> Member:
+        if n not in self._members:
+            self._members[n] = Member(self._problem, n, self._grading, self._working_digits, self._progress)
+        return self._members[n]
 
     def __getstate__(self) -> dict[str, Any]:
         """A progress bar does not pickle."""
-        return self.__dict__ | {"_solves": {}, "_progress": None}
+        return self.__dict__ | {"_members": {}, "_progress": None}
 
 
 def _grading(problem: Problem, digits: int) -> Grading:
@@ -90,17 +91,3 @@ def _grading(problem: Problem, digits: int) -> Grading:
     phases = {cloud.phase for cloud in problem.clouds}
     terms = max(sum(abs(p) * 10**digits > 1 for p in phase.moments(8 * digits)) for phase in phases)
     return Grading(min(max(3, math.ceil(digits / 7)) + thin, 8), 2 * terms // (3 * digits))
-
-
-def _with_streams(problem: Problem, streams: int) -> Problem:
-    """One member of the sequence. Delta-M scaling speeds it up, and vanishes in the limit."""
-    clouds = tuple(_without_other_peaks(cloud, streams) for cloud in problem.clouds)
-    return replace(problem, clouds=clouds, streams=streams, quadrature="double-gauss", delta_m=True)
-
-
-def _without_other_peaks(cloud: Cloud, streams: int) -> Cloud:
-    """Delta-M suits only a forward peak. For any other, drop the moments that it would use."""
-    *kept, dropped = cloud.phase.moments(streams + 1)
-    if not dropped or 0 < dropped <= kept[-1]:
-        return cloud
-    return Cloud(cloud.tau, omega=cloud.omega, phase=Phase("moments", tuple(kept)), planck=cloud.planck)
