@@ -151,3 +151,18 @@ def test_a_closure_has_no_intensities():
     field = solve(Cloud(1, omega=0.5), Light.diffuse(), streams=2, closure="pifm").at(depth=0)
     with pytest.raises(InputError, match="no directions"):
         field.intensity(0.5)
+
+
+def test_the_shipped_errors_are_the_textbooks_closures_less_the_limit():
+    lines = (Path(__file__).parents[3] / "tables" / "closure-errors.csv").read_text().splitlines()
+    rows = [
+        row for row in csv.DictReader(x for x in lines if x[0] != "#") if row["quantity"] == "reflectance"
+    ]
+    assert len(rows) == 72
+    for row in rows:
+        tau, omega, g = (Fraction(row[name]) for name in ("tau", "omega", "g"))
+        kept = 1 - omega * g**2
+        scaled = tau * kept, omega * (1 - g**2) / kept, g / (1 + g), row["mu0"] or 1
+        for closure in textbook.CLOSURES:
+            true = textbook.layer(closure, *scaled)["r_direct" if row["mu0"] else "r_diffuse"]
+            assert abs(float(row["limit"]) + float(row[closure]) - true) <= 1e-5  # two roundings
