@@ -1,8 +1,10 @@
 """What `solve` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any, NamedTuple, Self, overload
+from os import PathLike
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +19,10 @@ from .problem.posing import Problem
 from .problem.sizes import MAX_STREAMS
 from .solvers.protocol import ENERGIES, Query, Reading, Solution, one_by_one
 from .value import Value
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
 
 Numbers = Number | ArrayLike
 
@@ -231,6 +237,48 @@ class Result(_Quantities):
     def profile(self) -> Field:
         """The light at every boundary, top first: one level more than there are layers."""
         return Field(self.problem, self.digits, self._solution, BOUNDARIES)
+
+    def to_xarray(
+        self,
+        *,
+        depth: Numbers | None = None,
+        height: Numbers | None = None,
+        mu: Numbers | None = None,
+        phi: Numbers | None = None,
+        coords: Mapping[str, ArrayLike] | None = None,
+    ) -> "Dataset":
+        """R, T, A and the light at every boundary, or at these levels, with units. Needs the extra `netcdf`.
+
+        `mu`, and `phi`, add the intensity. `coords` names the batch's axes in their order, and may give each
+        boundary's altitude: `{"wavelength (nm)": …, "altitude (km)": …}`, or a column's `coords`.
+        """
+        from .outputs.dataset import dataset_of
+        from .outputs.labelling import Request, labelled
+
+        return dataset_of(labelled(self, Request.of(depth, height, mu, phi, coords)))
+
+    def plot(
+        self,
+        file: str | PathLike[str] | None = None,
+        *,
+        depth: Numbers | None = None,
+        height: Numbers | None = None,
+        mu: Numbers | None = None,
+        phi: Numbers | None = None,
+        coords: Mapping[str, ArrayLike] | None = None,
+    ) -> "Figure":
+        """Profiles of flux and heating or, for a batch, spectra. Needs the extra `plot`.
+
+        It is saved if a `file` is given. The keywords are those of `to_xarray`: `mu` adds the intensity.
+        """
+        from .outputs.labelling import Request
+        from .outputs.pictures import figure_of
+        from .outputs.saving import save_picture
+
+        figure = figure_of(self, Request.of(depth, height, mu, phi, coords))
+        if file is not None:
+            save_picture(figure, file)
+        return figure
 
     def _read(self, name: str, view: _View) -> Reading:
         if name in ENERGIES and not view.given:

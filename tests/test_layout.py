@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 LAYERS = ["symbolic", "numeric", "proofs", "cli"]
 LISTINGS = {
     "numeric": "problem solvers solving.py result.py value.py digits.py errors.py extras.py "
-    "files tables crosscheck audit",
+    "files outputs tables crosscheck audit",
     "numeric/audit": "auditing.py cases running judging causes reporting adapters",
     "proofs": "claims deciding paper figures report errata.py",
 }

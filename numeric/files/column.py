@@ -45,6 +45,11 @@ class Column:
     heights: Axis | None = None  # of the levels, top first, if a table gives them
     members: Axis | None = None  # the wavelengths, say, if the clouds hold arrays
 
+    @property
+    def coords(self) -> dict[str, Any]:
+        """The members and the altitudes, as `Result.to_xarray` and `Result.plot` take them."""
+        return {axis.title: axis.values for axis in (self.members, self.heights) if axis}
+
     @cached_property
     def tau(self) -> Any:
         """The optical thickness of all the layers: a fraction, or an array if they hold arrays."""

@@ -11,6 +11,8 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..problem.exact import as_text, exact, quote, whole, within
+from ..problem.levels import BOUNDARIES, Level
+from ..problem.posing import stream_count
 from ..problem.sizes import MAX_STREAMS
 from .column import LIGHT_OPTIONS, Column, Plan
 from .layers.hints import HINTS, Hints
@@ -107,9 +109,25 @@ def column_of(parameters: Mapping[str, Any], base: Plan | Shelf) -> Column:
     return base.changed({name: part for name, part in parts.items() if part}).build()
 
 
-def levels_of(flags: Mapping[str, Any], column: Column) -> list[tuple[str, Fraction]]:
-    """The depths and heights that the flags of `solve` list."""
+def streams_of(flags: Mapping[str, Any]) -> list[str]:
+    """The numbers of streams that the flags of `solve` list, rising."""
+    if "streams" not in flags and "closure" not in flags:
+        raise InputError("give --streams: an even number such as 16, or inf")
+    counts = {
+        stream_count(text.lower()) for text in _listed({"streams": [flags.get("streams", "2")]}, "streams")
+    }
+    return [str(count) for count in sorted(counts)]
+
+
+def levels_of(flags: Mapping[str, Any], column: Column) -> list[Level]:
+    """The depths and heights that the flags of `solve` list, or every boundary."""
     texts = [(name, text) for name in LEVELS for text in _listed(flags, name)]
+    if "profile" in flags:
+        if texts:
+            raise InputError(f"give --profile or --{texts[0][0]}, not both")
+        return [BOUNDARIES]
+    if column.heights and any(name == "height" and text != "0" and "%" not in text for name, text in texts):
+        warn("--height is an optical thickness, not an altitude: --profile gives every altitude", UserWarning)
     if isinstance(column.tau, Fraction):
         return [(name, level_of(text, name, column)) for name, text in texts]
     return [_level_of_batch(name, text) for name, text in texts]

@@ -2,13 +2,14 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
 from ..errors import InputError, TruncationWarning, warn
+from ..files.saving import check_place, drafted
 from ..files.text import FilePath
 from ..problem.exact import quote
 from ..solvers.protocol import Progress
@@ -55,7 +56,7 @@ def make_table(
     path = Path(output) if isinstance(output, str | os.PathLike) else None
     format = _format(format, path)
     if path:
-        _check_place(path, force)
+        check_place(path, force)
     with open_journal(checked, path, force=force) as journal:
         resumed = len(journal) * checked.rows_per_case
         journal.complete(executor, jobs, progress)
@@ -64,7 +65,11 @@ def make_table(
         if failed < rows:
             lines = (f"{line}\n" for line in FORMATS[format].write(sheet))
             if isinstance(output, str | os.PathLike):
-                _publish(lines, Path(output), force)
+                with (
+                    drafted(Path(output), force) as draft,
+                    draft.open("w", encoding="utf-8", newline="\n") as file,
+                ):
+                    file.writelines(lines)
             else:
                 output.writelines(lines)
             _pass_on_cautions(checked, journal)
@@ -95,15 +100,6 @@ def _format(name: str | None, path: Path | None) -> str:
     return name or "csv"
 
 
-def _check_place(path: Path, force: bool) -> None:
-    if not path.parent.is_dir():
-        raise InputError(f"there is no folder {path.parent}")
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path} is not a plain file")
-    if path.exists() and not force:
-        raise InputError(f"{path} exists: choose another output, or add --force to replace it")
-
-
 def _sheet(spec: Spec, journal: Journal, format: str, name: str) -> tuple[Sheet, Counter[str], int]:
     """The table, and its failures. One pass over the rows finds what the heading must know."""
     solvers, causes, failed, widths = set(), Counter[str](), 0, Counter[str]()
@@ -131,18 +127,3 @@ def _sheet(spec: Spec, journal: Journal, format: str, name: str) -> tuple[Sheet,
 def _texts(spec: Spec, parameters: Parameters, cells: Cells) -> dict[str, str]:
     numbers = {name: texts[0] for name, texts in zip(spec.quantities, cells.texts, strict=True)}
     return parameters | numbers | {"solver": cells.solver, "note": cells.note}
-
-
-def _publish(lines: Iterable[str], path: Path, force: bool) -> None:
-    """Write beside the file and rename, so that nobody ever sees half of it."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.draft")
-    try:
-        with draft.open("w", encoding="utf-8", newline="\n") as file:
-            file.writelines(lines)
-            file.flush()
-            os.fsync(file.fileno())
-        _check_place(path, force)  # it may have appeared while the rows were solved
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
