@@ -1,6 +1,6 @@
 """What a solver hands back, and how it is asked for a quantity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any, NamedTuple, Protocol
 
@@ -12,6 +12,7 @@ from ..problem.posing import Problem
 
 ENERGIES = ("reflectance", "transmittance", "absorptance")
 Progress = Callable[[int, int], None]  # called with (done, total)
+Rays = Sequence[tuple[Level, Any]]  # a level and a μ
 
 
 class Query(NamedTuple):
@@ -25,16 +26,17 @@ class Query(NamedTuple):
     mu: Any = None  # for "intensity"
     phi: Any = None  # its azimuth of travel in degrees, or None for the mean over azimuth
     mode: int | None = None  # with `phi`: only this term of the Fourier series, for 1 ≤ m < 2n
+    rays: Rays = ()  # with `phi`: all that are being asked for in turn, so that one pass may serve them
 
     def ask(self, model: Any, problem: Problem) -> Any:
         """Take it from a model: one solver's solution at one working precision.
 
         A model has `Result`'s quantities as attributes, and `field(point)`, which has `Field`'s.
-        There `intensity(mu)` is the mean, and `radiance(mu, phi, mode)` the sum of all modes or one of them.
+        There `intensity(mu)` is the mean, and `radiance` the sum of all modes or one of them.
         """
         owner = model if self.level is None else model.field(problem.locate(*self.level))
         if self.phi is not None:
-            return owner.radiance(self.mu, self.phi, self.mode)
+            return owner.radiance(self.mu, self.phi, self.mode, self.rays)
         return getattr(owner, self.name) if self.mu is None else owner.intensity(self.mu)
 
 
@@ -63,10 +65,12 @@ def one_by_one(solution: Solution, query: Query, problem: Problem) -> Reading:
     axes = [x.shape for x in given if isinstance(x, np.ndarray) and x.ndim]
     if not axes:
         return solution.read(query)
-    shape, readings = sum(axes, ()), []
-    for value, mu, phi in product(*(x.flat if isinstance(x, np.ndarray) else [x] for x in given)):
-        mu, phi = None if mu is None else exact(mu, "mu"), None if phi is None else exact(phi, "phi") % 360
-        readings.append(solution.read(query._replace(level=(name, value), mu=mu, phi=phi)))
+    levels, mus, phis = (list(x.flat) if isinstance(x, np.ndarray) else [x] for x in given)
+    rays = list(product([(name, x) for x in levels], [x if x is None else exact(x, "mu") for x in mus]))
+    phis, shape = [x if x is None else exact(x, "phi") % 360 for x in phis], sum(axes, ())
+    readings = [
+        solution.read(query._replace(level=at, mu=mu, phi=phi, rays=rays)) for at, mu in rays for phi in phis
+    ]
 
     def joined(parts: list[Any]) -> Any:
         array = np.array(parts)

@@ -4,20 +4,25 @@ Mode m is a column like any other, with Λ_l^m for P_l. Only slanted beams feed 
 a Lambertian surface are the same toward every azimuth.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from ...problem.cloud import Cloud
 from ...problem.light import Light
 from ...problem.posing import BLACK, Point, Problem
-from ..protocol import Progress
+from ..protocol import Progress, Rays
 from .arithmetic import Ball, arb, cosine
 
 _KEPT_ENTRIES = 200_000  # of the matrices of one doubling, over all the modes whose columns are kept
 _KEPT_RAYS = 20_000
+
+Mode = tuple[Fraction, int]  # φ₀ and m
+Ray = tuple[Point, Fraction]
 
 
 class Azimuth:
@@ -27,16 +32,16 @@ class Azimuth:
         self, problem: Problem, column: Callable[[Problem, int], Any], progress: Progress | None
     ) -> None:
         self._problem, self._make, self._progress = problem, column, progress
-        self._columns: dict[tuple[Fraction, int], Any] = {}
-        self._rays: dict[tuple[Point, Fraction], dict[tuple[Fraction, int], Ball]] = {}
+        self._columns: dict[Mode, Any] = {}
+        self._rays: defaultdict[Ray, dict[Mode, Ball]] = defaultdict(dict)
 
-    def terms(self, point: Point, mu: Fraction, phi: Fraction, mode: int | None) -> Ball:
+    def terms(self, point: Point, mu: Fraction, phi: Fraction, mode: int | None, others: Rays) -> Ball:
         """The term of one mode, or the sum of them all."""
         if abs(mu) == 1:
             return arb()
         orders = [m for m in range(1, self._count) if mode in (None, m)]
         wanted = [(phi0, m) for phi0 in self._by_azimuth for m in orders]
-        known = self._amplitudes(point, mu, wanted)
+        known = self._amplitudes((point, mu), wanted, others)
         return sum((known[phi0, m] * cosine(m * (phi - phi0)) for phi0, m in wanted), arb())
 
     @cached_property
@@ -55,19 +60,24 @@ class Azimuth:
         lights = {beam.phi0: Light(tuple(s for s in beams if s.phi0 == beam.phi0)) for beam in beams}
         return {phi0: replace(problem, clouds=clouds, light=x, surface=BLACK) for phi0, x in lights.items()}
 
-    def _amplitudes(
-        self, point: Point, mu: Fraction, wanted: list[tuple[Fraction, int]]
-    ) -> dict[tuple[Fraction, int], Ball]:
-        """I_m for each (φ₀, m). A beam's series is 1 + 2Σ cos m(φ − φ₀), and so the factor."""
-        if len(self._rays) > _KEPT_RAYS:
+    def _amplitudes(self, ray: Ray, wanted: list[Mode], others: Rays) -> dict[Mode, Ball]:
+        """I_m for each (φ₀, m). A column that cannot be kept serves the other rays too, before it goes."""
+        if len(self._rays) > 2 * _KEPT_RAYS:
             self._rays.clear()
-        known = self._rays.setdefault((point, mu), {})
-        missing = [key for key in wanted if key not in known]
+        missing = [key for key in wanted if key not in self._rays[ray]]
         for done, key in enumerate(missing, 1):
-            known[key] = 2 * self._column(*key).field(point).intensity(mu)
+            column, rays = self._column(*key), [ray]
+            if key not in self._columns:
+                rays += self._lacking(key, others)
+            for point, mu in dict.fromkeys(rays):  # the factor is that of a beam's 1 + 2Σ cos m(φ − φ₀)
+                self._rays[point, mu][key] = 2 * column.field(point).intensity(mu)
             if self._progress:
                 self._progress(done, len(missing))
-        return known
+        return self._rays[ray]
+
+    def _lacking(self, key: Mode, rays: Rays) -> Iterator[Ray]:
+        located = ((self._problem.locate(*level), mu) for level, mu in rays if abs(mu) != 1)
+        return islice((ray for ray in located if key not in self._rays[ray]), _KEPT_RAYS)
 
     def _column(self, phi0: Fraction, order: int) -> Any:
         """The first ones are kept. They are asked for in turn, so keeping the latest would never help."""

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...problem.posing import Point, Problem
+from ..protocol import Rays
 from .arithmetic import Ball, Matrix, arb, arb_mat, ball, decay, row
 from .azimuth import Azimuth
 from .closed import ClosedMedium
@@ -109,9 +110,9 @@ class BallField:
             total = total * decay(part.interior.tau / abs(mu)) + part.signal(abs(mu), side)[0, 0]
         return total
 
-    def radiance(self, mu: Fraction, phi: Fraction, mode: int | None) -> Ball:
+    def radiance(self, mu: Fraction, phi: Fraction, mode: int | None, rays: Rays = ()) -> Ball:
         """The intensity toward an azimuth, or its term of one mode m ≥ 1."""
-        return (0 if mode else self.intensity(mu)) + self._azimuth.terms(self._point, mu, phi, mode)
+        return (0 if mode else self.intensity(mu)) + self._azimuth.terms(self._point, mu, phi, mode, rays)
 
     @property
     def _source_function(self) -> Ball:

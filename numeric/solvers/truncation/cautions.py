@@ -62,6 +62,7 @@ class Cautious:
                 if message := check(self._problem, query, reading):
                     self._checks = [other for other in self._checks if other is not check]
                     warn(message, TruncationWarning)
+                    break  # one number has one cause
         return reading
 
 

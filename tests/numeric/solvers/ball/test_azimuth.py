@@ -78,3 +78,14 @@ def test_a_mode_that_two_beams_cancel_is_zero_within_its_radius():
     top = solve(HAZE, Light.beam("0.5") + Light.beam("0.5", 180), streams=4, certify=True).at(depth=0)
     assert top.intensity("0.3", 20, mode=1) == 0
     assert top.error("intensity", "0.3", 20, mode=1) < 1e-50
+
+
+def test_an_array_of_rays_solves_each_mode_once_even_if_none_can_be_kept(monkeypatch):
+    def sky():
+        result = solve(HAZE, Light.beam("0.5"), streams=6, certify=True, nakajima_tanaka=True)
+        return result.at(depth=[0, "0.3"]).text("intensity", ["-0.4", "0.2", 1], [0, 70])
+
+    kept, orders, column = sky(), [], azimuth.Azimuth._column
+    monkeypatch.setattr(azimuth, "_KEPT_ENTRIES", 0)
+    monkeypatch.setattr(azimuth.Azimuth, "_column", lambda *key: orders.append(key[-1]) or column(*key))
+    assert (sky(), orders) == (kept, [1, 2, 3, 4, 5])
