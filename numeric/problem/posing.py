@@ -62,6 +62,8 @@ class Problem:
     shape: tuple[int, ...] | None = None  # of the batch, if any part holds arrays
     closure: Closure | None = None  # its streams are double-Gauss's, for which isotropic light has the flux π
     nakajima_tanaka: bool = False  # whether intensities get the single scattering of the whole phase function
+    # With the quadrature "own": an audited solver's cosines, ascending, each with its weight. Those sum to 1.
+    nodes: tuple[tuple[Fraction, Fraction], ...] = ()
 
     @property
     def pairs(self) -> int:

@@ -107,7 +107,7 @@ class Medium:
         directions = self.directions
         n, size = directions.n, directions.size
         along, b = self._scattered(directions.legendre(self._terms)[:n], list(directions.weights))
-        if directions.rule.grading and not directions.order:
+        if (directions.rule.grading or directions.rule.quadrature == "own") and not directions.order:
             self._conserve(along, b, omega)
         a = [[-x for x in values] for values in along]
         if directions.emits:
@@ -124,7 +124,7 @@ class Medium:
         return a, b
 
     def _conserve(self, along: Rows, against: Rows, omega: Ball) -> None:
-        """Stop the leak of a graded rule, which does not integrate p exactly. It would grow as τ².
+        """Stop the leak of a graded or rounded rule, which does not integrate p exactly. It grows as τ².
 
         What a stream's scattered light lacks goes straight ahead, which keeps reciprocity. What a beam's
         lacks is shared out.

@@ -27,7 +27,7 @@ class BallSolution:
         self, problem: Problem, digits: int, progress: Progress | None, grading: Grading | None = None
     ) -> None:
         self._problem, self._digits, self._progress = problem, digits, progress
-        self._rule = Rule(problem.quadrature, problem.pairs, grading)
+        self._rule = Rule(problem.quadrature, problem.pairs, grading, problem.nodes)
         self._start = starting_bits(problem, self._rule, digits)
         self._columns: dict[int, Column] = {}
 
@@ -86,6 +86,15 @@ def certified_energies(problem: Problem, lights: Sequence[Light], digits: int) -
         Query("R, T or A"), lambda column: [list(column.energies(light.sources)) for light in lights]
     )
     return [tuple(energies) for energies in reading.value]
+
+
+def certified_lengths(problem: Problem, order: int, digits: int) -> list[Any]:
+    """The positive penetration lengths of an absorbing layer's Fourier mode m = `order`."""
+
+    def lengths(mean: Column) -> list[Ball]:
+        return Column(problem, mean.directions.rule, None, order).penetration_lengths[problem.pairs :]
+
+    return list(BallSolution(problem, digits, None).prove(Query("penetration_lengths"), lengths).value)
 
 
 def _value_and_radius(x: Ball) -> tuple[Any, Any]:
