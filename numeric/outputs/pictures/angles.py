@@ -34,11 +34,12 @@ def curves(found: Labelled, along: str) -> Iterator[tuple[str, Any]]:
     )
     every = list(product(*places))
     for index in [index for index in every if values[index].any()] or every[:1]:
-        words = (_place(found, axis, i) for axis, i in zip(others, index, strict=True))
+        words = (place(found, axis, i) for axis, i in zip(others, index, strict=True))
         yield plain(", ".join(words)), values[index]
 
 
-def _place(found: Labelled, axis: str, index: int) -> str:
+def place(found: Labelled, axis: str, index: int) -> str:
+    """An index into an axis of the intensity, in words."""
     if axis in ANGLES:
         return {"mu": "μ = {:g}", "phi": "φ = {:g}°", "mode": "m = {}"}[axis].format(
             found[axis].values[index]

@@ -10,6 +10,7 @@ from ..labelling import Request, labelled
 from .angles import angle_panels
 from .panel import plain
 from .profiles import profile_panels
+from .sky import sky_panels
 from .spectra import spectrum_panels
 
 _WIDTH, _HEIGHT = 4.8, 4.0  # of a panel, in inches
@@ -23,7 +24,7 @@ def figure_of(result: Any, request: Request) -> Any:
     if found.members:
         panels = spectrum_panels(result, request, found)
     else:
-        panels = [*profile_panels(result, request), *angle_panels(found)]
+        panels = [*profile_panels(result, request), *angle_panels(found), *sky_panels(found)]
     across = len(panels) if len(panels) < 4 else 2 + (len(panels) > 4)
     down = math.ceil(len(panels) / across)
     figure = figures.Figure(figsize=(_WIDTH * across, _HEIGHT * down + 0.4), layout="constrained")
