@@ -7,6 +7,8 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -47,9 +49,7 @@ class Cautious:
         self._checks: list[Check] = [_negative]
         lit = any(source.kind == "beam" for source in problem.light.sources)
         if lit and problem.streams != math.inf and not problem.closure:  # diffuse light smooths a peak out
-            self._checks += [_reflectance] * (not problem.delta_m) + [_intensity] * (
-                not problem.nakajima_tanaka
-            )
+            self._checks += [_intensity] if problem.delta_m else [_reflectance, _intensity]
 
     @property
     def solver(self) -> str:
@@ -107,7 +107,7 @@ def _reflectance(problem: Problem, query: Query, reading: Reading) -> str | None
 
 
 def _intensity(problem: Problem, query: Query, reading: Reading) -> str | None:
-    """What the peak would scatter once, beside the intensity."""
+    """What the peak would scatter once, beside the intensity. With that put in, what it scatters again."""
     if query.name != "intensity" or all(cloud.phase.terms <= problem.streams for cloud in problem.clouds):
         return None
     values = np.asarray(reading.value, float)
@@ -117,18 +117,37 @@ def _intensity(problem: Problem, query: Query, reading: Reading) -> str | None:
         name, levels, mu, phi = arguments(one, query)
         chosen = list(_sample(np.arange(len(levels))))
         with np.errstate(all="ignore"):
-            added = peak_intensity(one, name, [levels[i] for i in chosen], mu, phi)
-            plain = values[index].reshape(-1, *added.shape[1:])[chosen]
-            change = np.nan_to_num(abs(added / (plain + added)), posinf=0) * (abs(added) > UNDERFLOW)
+            once = peak_intensity(one, name, [levels[i] for i in chosen], mu, phi)
+            shown = values[index].reshape(-1, *once.shape[1:])[chosen]
+            if problem.nakajima_tanaka:
+                paths = np.array([_peak_path(one, one.find(name, levels[i])[1]) for i in chosen])
+                change = once / shown * np.minimum(paths, 1)[:, None, None] / 2 * (once > shown / 2)
+            else:
+                change = abs(once / (shown + once))
+            change = np.nan_to_num(change, posinf=0) * (abs(once) > UNDERFLOW)
         if change.max() > MATTERS:
             worst = np.unravel_index(change.argmax(), change.shape)
             view = f"mu = {mu[worst[1]]:.3g}" + ("" if phi is None else f", phi = {phi[worst[2]]:.3g}")
+            cause = (
+                "lies in the peak, whose repeated scattering the correction leaves out"
+                if problem.nakajima_tanaka
+                else f"is {shown[worst]:.3g}, and the peak's single scattering makes it "
+                f"{shown[worst] + once[worst]:.3g}"
+            )
             return (
                 f"{problem.streams} streams cut off a peak that matters: the intensity"
-                f"{_place(problem, index)} toward {view} is {plain[worst]:.3g}, and the peak's single "
-                f"scattering makes it {plain[worst] + added[worst]:.3g}. Use {_ways_out(problem, query)}"
+                f"{_place(problem, index)} toward {view} {cause}. Use {_ways_out(problem, query)}"
             )
     return None
+
+
+def _peak_path(problem: Problem, depth: Fraction) -> float:
+    """How often a beam has met the dropped peak on its way to a depth. Half that is scattered twice."""
+    shares = [c.omega * c.tau * _forward_peak(c.phase, 2 * problem.pairs) for c in problem.clouds]
+    depths, met = (np.array([0, *x], float) for x in (problem.bottoms, accumulate(shares)))
+    above = float(np.interp(float(depth), depths, met))
+    beams = (source for source in problem.light.sources if source.kind == "beam")
+    return max((above if s.side == "top" else met[-1] - above) / max(float(s.mu0), 1e-9) for s in beams)
 
 
 def _ripples(problem: Problem) -> Any:

@@ -1,4 +1,4 @@
-"""DISORT's 30 test problems as column files. docs/reference/disort.md explains the six differences."""
+"""DISORT's 30 test problems as column files. docs/reference/disort.md explains the differences."""
 
 import csv
 import math
@@ -6,10 +6,11 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 
-from twonstream.numeric import Cloud, solve
+from twonstream.numeric import Cloud, Phase, solve
 from twonstream.numeric.files import read_column
 
 CASES = [
@@ -27,6 +28,9 @@ STORED_AS_ZERO = {
     ("2d", "5", "flux_direct"),
 }
 FROM_ITS_PLANCK_SERIES = {("7a", "0", "flux_up")}
+LAST_MOMENT = {"3": 32, "5": 298}  # that the intensity correction is given. In the other problems it is NSTR
+
+pytestmark = pytest.mark.filterwarnings("ignore::twonstream.numeric.TruncationWarning")
 
 
 def rows(shared, table, case):
@@ -133,3 +137,48 @@ def test_with_cdisorts_planck_intensities_every_digit_of_7a_is_reproduced(shared
     assert [f"{error:.1e}" for error in errors] == ["4.6e-07", "7.6e-08"]  # as the page says
     as_theirs = Cloud(cloud.tau, omega=cloud.omega, phase=cloud.phase, planck=theirs)
     assert differences(shared, "7a", solved(replace(column, clouds=(as_theirs,)))) == set()
+
+
+def with_its_moments(case, column):
+    count = 1 + LAST_MOMENT.get(case["case"][0], int(case["nstr"]))
+    clouds = (
+        Cloud(c.tau, omega=c.omega, phase=Phase.from_moments(c.phase.moments(count)), planck=c.planck)
+        for c in column.clouds
+    )
+    return replace(column, clouds=tuple(clouds))
+
+
+def second_order(case, cloud, row):
+    """Nakajima and Tanaka's IMS for a layer, which DISORT takes off within 10° of the beam's cone."""
+    mu, mu0, tau, streams = -float(row["mu"]), float(case["mu0"] or 1), float(row["tau"]), int(case["nstr"])
+    if case["delta_m"] != "true" or mu <= 0 or abs(math.acos(mu) - math.acos(mu0)) > math.radians(10):
+        return 0
+    moments = cloud.phase.table(max(cloud.phase.terms, streams + 1))
+    l, peak = np.arange(len(moments)), float(cloud.omega) * moments[streams]
+    spike = np.where(l < streams, 1, moments / moments[streams])
+    cosine = mu * mu0 + math.sqrt((1 - mu**2) * (1 - mu0**2)) * math.cos(math.radians(float(row["phi"])))
+    twice = np.polynomial.legendre.legval(cosine, (2 * l + 1) * spike * (2 - spike))
+    with mpmath.workdps(50):  # the path integral cancels along the beam
+        slant = mu0 / (1 - mpmath.mpf(peak))
+        gap = 1 / mpmath.mpf(mu) - 1 / slant
+        path = ((tau - 1 / gap) * mpmath.exp(-tau / slant) + mpmath.exp(-mpmath.mpf(tau) / mu) / gap) / gap
+    return float(case["fbeam"]) / (4 * math.pi) * peak**2 / (1 - peak) * twice * float(path / (mu * slant))
+
+
+def is_printed(value, row):
+    return Decimal(f"{float(value):.5e}") == Decimal(row["intensity"])
+
+
+@pytest.mark.parametrize("options", [{"certify": True, "digits": 9}], ids=["certified"])
+def test_every_printed_intensity_is_reproduced_but_for_six_along_the_beam(shared, problem, options):
+    count, traced = 0, []
+    for name in CASES:
+        case, column, solved = problem(name)
+        column = with_its_moments(case, column)
+        result = solved(column, nakajima_tanaka=case["delta_m"] == "true", **options)
+        for row in rows(shared, "intensities", name):
+            value, count = result.at(depth=row["tau"]).intensity(row["mu"], row["phi"]), count + 1
+            if not is_printed(value, row):
+                assert is_printed(value - second_order(case, column.clouds[0], row), row), row
+                traced.append((name, float(row["mu"])))
+    assert (count, traced) == (490, [(name, -1) for name in ("3a", "3b", "4a", "4a", "5b", "5b")])

@@ -4,6 +4,7 @@ import csv
 import random
 import warnings
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -120,3 +121,16 @@ def test_a_warning_goes_with_a_real_error_and_a_large_error_with_a_warning():
             assert abs(ratio - 1) > 0.05 if message else abs(ratio - 1) < 0.25, (cloud, light, mu, options)
             counts["warned" if message else "spared"] += 1
     assert min(counts.values()) >= 10
+
+
+@pytest.mark.parametrize(("side", "along"), [("top", -1), ("bottom", 1)])
+def test_the_correction_warns_of_the_aureole_where_the_peak_has_scattered_again(side, along):
+    cloud, light = Cloud(3, omega="0.9", phase=Phase.henyey_greenstein("0.9")), Light.beam(1, side=side)
+    options = {"quadrature": "double-gauss", "delta_m": True, "nakajima_tanaka": True}
+    true = solve(cloud, light, streams=128, **options)
+    for path, mu, warned in (3, 1, True), (3, 0.5, False), (0.1, 1, False), (0, -0.9, False):
+        level = {"depth" if side == "top" else "height": path}
+        field = solve(cloud, light, streams=12, **options).at(**level)
+        assert ("repeated scattering" in cautions(partial(field.intensity, along * mu))) == warned
+        error = abs(field.intensity(along * mu) / true.at(**level).intensity(along * mu) - 1)
+        assert (error > 0.1) == warned
