@@ -1,7 +1,7 @@
 """What `twonstream solve` found, as one object for JSON."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -74,7 +74,7 @@ def _entries(
 ) -> list[Report]:
     """One level, or every boundary from one pass."""
     field = result.profile() if level == BOUNDARIES else result.at(**{level[0]: level[1]})
-    light = _quantities(field, names) | {"directions": [_direction(field, one) for one in directions]}
+    light = _quantities(field, names) | {"directions": list(_directions(field, directions))}
     places = _places(result, level)
     if level != BOUNDARIES:
         return [places[0] | light]
@@ -100,15 +100,18 @@ def _places(result: Result, level: Level) -> list[Report]:
     ]
 
 
-def _direction(field: Field, direction: Direction) -> Report:
-    """A `phi` of null stands for the mean over azimuth."""
-    mu, phi, mode = direction
-    entry: Report = {"mu": as_text(mu), "phi": None if phi is None else as_text(phi)}
-    return (
-        entry
-        | ({} if mode is None else {"mode": mode})
-        | _quantities(field, ["intensity"], **direction._asdict())
-    )
+def _directions(field: Field, directions: Sequence[Direction]) -> Iterator[Report]:
+    """All angles are asked for at once, so that each mode is solved once. The mean has a `phi` of null."""
+    mus, phis, modes = (list(dict.fromkeys(one[part] for one in directions)) for part in range(3))
+    grid = {"mu": mus, "phi": None if None in phis else phis}
+    found = {mode: _quantities(field, ["intensity"], **grid, mode=mode) for mode in modes}
+    axis = np.ndim(field.flux_direct)  # that of μ, after the batch and the levels
+    rows, columns = ({x: i for i, x in enumerate(values)} for values in (mus, phis))
+    for mu, phi, mode in directions:
+        entry: Report = {"mu": as_text(mu), "phi": None if phi is None else as_text(phi)}
+        entry |= {} if mode is None else {"mode": mode}
+        row = part_of(found[mode], rows[mu], axis)
+        yield entry | (row if phi is None else part_of(row, columns[phi], axis))
 
 
 def _quantities(owner: Result | Field, names: Sequence[str], **view: Any) -> Report:
