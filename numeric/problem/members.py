@@ -1,6 +1,10 @@
-"""One member of a batch, as a problem of its own."""
+"""Members of a batch: some of them as float arrays, or one as a problem of its own."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,8 +12,64 @@ import numpy as np
 from .cloud import Cloud, Surface
 from .exact import exact
 from .light import Light
+from .phase import Phase
 from .planck import Planck
 from .posing import Problem
+
+
+class Members:
+    """All members of a batch of some shape, or those at some indices into the flattened batch."""
+
+    def __init__(self, shape: tuple[int, ...] | None, indices: Any = None) -> None:
+        self._shape = shape or ()
+        self._indices = range(math.prod(self._shape)) if indices is None else indices
+        self.count = len(self._indices)
+
+    def some(self, chosen: Any) -> "Members":
+        """Those in a slice, or at some indices."""
+        return Members(self._shape, (self._indices if isinstance(chosen, slice) else self._flat)[chosen])
+
+    def index(self, place: Any) -> int:
+        """That of one of them."""
+        return int(self._indices[place])
+
+    def pick(self, value: Any) -> Any:
+        """An array's entry for each of them. A number stays as it is."""
+        if not isinstance(value, np.ndarray):
+            return value
+        if value.size == 1:
+            return value.ravel()
+        if value.shape == self._shape and isinstance(self._indices, range) and value.flags.c_contiguous:
+            return value.ravel()[self._indices.start : self._indices.stop]
+        return np.broadcast_to(value, self._shape)[self._places]
+
+    def phase(self, phase: Phase) -> Phase:
+        """A flat batch of theirs, or the one that they share."""
+        return phase.members(self._shape, self._places) if phase.shape else phase
+
+    def floats(self, values: Sequence[Any]) -> Any:
+        """Numbers, arrays or `Planck`s at [value, member]. The second axis has size 1 if none is an array."""
+        rows = [
+            x.numerator / x.denominator
+            if type(x) is Fraction
+            else self.pick(x.value if isinstance(x, Planck) else x)
+            for x in values
+        ]
+        if not self._shape:
+            return np.array(rows, float)[:, None]
+        table = np.empty((len(rows), max(x.size if isinstance(x, np.ndarray) else 1 for x in rows)))
+        for place, row in enumerate(rows):
+            table[place] = row
+        return table
+
+    @cached_property
+    def _flat(self) -> Any:
+        indices = self._indices
+        return np.arange(indices.start, indices.stop) if isinstance(indices, range) else indices
+
+    @cached_property
+    def _places(self) -> tuple[Any, ...]:
+        return np.unravel_index(self._flat, self._shape)
 
 
 def member(problem: Problem, index: int) -> Problem:

@@ -122,9 +122,10 @@ class Phase:
 
     def table(self, count: int) -> NDArray[np.float64]:
         """`moments` as one array of floats, with l on its last axis."""
-        if not self.shape:
+        if self.kind not in ("hg", "mixture", "moments"):
             return np.array(self.moments(count), float)
-        given: NDArray[np.float64] = self.parameters[0]
+        some = self.parameters[: max(count, 1)] if self.kind == "moments" else self.parameters
+        given: NDArray[np.float64] = some[0] if self.shape else np.array([float(x) for x in some])
         if self.kind == "hg":
             return given ** np.arange(count)
         table = np.zeros((*self.shape, count))

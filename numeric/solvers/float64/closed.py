@@ -10,20 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.closure import Closure, Gammas
-from .directions import Directions
+from ...problem.closure import Gammas
 from .integrals import convolve
-from .slab import Face, Slab
-from .streams import Array
+from .split import Array
+from .strata import Strata
 
 Fates = tuple[Array, Array, Array]  # the parts of a flux that are reflected, transmitted and absorbed
 
 _floats = partial(np.asarray, dtype=float)
 
 
-def gammas_of(closure: Closure, omega: Any, coalbedo: Any, g: Any, cosines: Iterable[Any]) -> Gammas:
-    """The closure's coefficients in floats. Of an exact `g`, 1 − g is formed before it is rounded."""
-    return closure.gammas(omega, coalbedo, _floats(g), list(cosines), _floats, _floats(1 - g))
+def gammas_of(strata: Strata, cosines: Iterable[Any]) -> Gammas:
+    """The coefficients of the layers' closure in floats, for some beams."""
+    assert strata.closure
+    g, loss = strata.moments.value[..., 1], strata.moments.loss[..., 1]
+    return strata.closure.gammas(strata.omega, strata.coalbedo, g, list(cosines), _floats, loss)
 
 
 def heating(gammas: Gammas, coalbedo: Any, diffuse: Any, direct: Any, planck: Any) -> Array:
@@ -81,26 +82,3 @@ class ClosedLayers:
         far = self._a_tau * far + convolve(0.0, y, y, twice, scale=y * y)
         far = far / self._whole
         return self.diffuse[2] - far, far  # the near face gives at least half
-
-
-def closed_slabs(
-    directions: Directions, layers: ClosedLayers, planck_top: Array, planck_bottom: Array
-) -> Slab:
-    """The layers on their one stream, the beams and the thermal source."""
-    z, size = directions.rule.flux[0], directions.size
-    shape = np.broadcast_shapes(*map(np.shape, layers.diffuse))
-    face = Face(np.zeros((*shape, size, size)), np.zeros((*shape, size, size)), np.zeros((*shape, size)))
-    reflect, transmit, absorb = face
-    reflect[..., 0, 0], transmit[..., 0, 0], absorbed = layers.diffuse
-    absorb[..., 0] = z * absorbed
-    for j, mu0 in enumerate(directions.mu, 1):
-        back, on, absorb[..., j] = layers.direct(j - 1, mu0)
-        reflect[..., 0, j], transmit[..., 0, j] = back / z, on / z
-        transmit[..., j, j] = np.exp(-layers.tau / mu0)
-    if not directions.thermal:
-        return Slab(face, face)
-    lit, (near, far) = Face(reflect.copy(), transmit.copy(), absorb), layers.emission
-    lit.reflect[..., 0, -1] = np.pi / z * (planck_top * near + planck_bottom * far)
-    lit.transmit[..., 0, -1] = np.pi / z * (planck_bottom * near + planck_top * far)
-    lit.transmit[..., -1, -1] = 1
-    return Slab(lit, face)

@@ -1,91 +1,210 @@
-"""One problem's matrices, modes and levels."""
+"""Some members' columns: their layers, between the incident light and the surface."""
 
-from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.posing import Point, Problem
-from .closed import decay_rate
-from .directions import Directions
-from .energy import strata
-from .field import Level
+from .closed import decay_rate, gammas_of
 from .lighting import Lighting
 from .modes import find_modes
-from .scattering import scattering
-from .stack import Stack
-from .streams import Array, Streams
+from .places import Places
+from .rays import Rays
+from .slab import lit, loss
+from .split import Array, running_sum
+from .stack import Stack, chunk_size
+from .strata import Strata
+from .streams import Streams
+
+
+class Crossing(NamedTuple):
+    """The light on some levels, for each source at unit strength. Leading axes: level, member, order."""
+
+    streams: Array  # the downward ones and then the upward ones, without the beams
+    net: Array  # the upward flux less the downward
+    seen: Array  # along each view
+    depth: Array  # as solved, and so they dim the beams
+    height: Array
 
 
 class Column:
-    """The quantities of `Result` other than R, T and A."""
+    """Leading axes run over members and orders."""
 
-    def __init__(self, problem: Problem, rule: Streams) -> None:
-        self.problem, self.rule, self.lighting = problem, rule, Lighting(problem.light, rule)
-        self._stacks: dict[Fraction | None, Stack] = {}
-        self._level: Level | None = None
+    def __init__(self, rule: Streams, strata: Strata, lighting: Lighting) -> None:
+        self.rule, self.strata, self.lighting = rule, strata, lighting
+        self._from_top, self._from_bottom = lighting.sides(rule.pairs)
+        self._diffuse = lighting.kinds("diffuse", "isotropic") / (rule.flux @ rule.flux)
 
-    @property
-    def cosines(self) -> Array:
-        return np.append(-self.rule.mu[::-1], self.rule.mu)
+    def energies(self) -> Array:
+        """R, T and A at [member, quantity]."""
+        absorbed = self._faces[2]
+        up, down = self._leaving
+        back, onward = np.where(self._from_top, up, down), np.where(self._from_top, down, up)
+        return np.stack([np.vecdot(x, self.lighting.share)[:, 0] for x in (back, onward, absorbed)], -1)
 
-    @property
-    def weights(self) -> Array:
-        return _mirrored(self.rule.weight)
-
-    @property
     def penetration_lengths(self) -> Array:
-        layers = strata(self.problem)
-        if layers.closure:
-            rate = decay_rate(layers.gammas(self.lighting.directions().mu)).ravel()
+        """Of the first layer."""
+        if self.strata.closure:
+            rate = decay_rate(gammas_of(self.strata, np.moveaxis(self.lighting.rays.mu, -1, 0)))[..., None]
         else:
-            medium = scattering(self.rule, layers.phases)
-            rate = find_modes(self.rule, medium, layers.omega, layers.coalbedo).rate.ravel()
+            rate = find_modes(self.strata.medium(self.rule), self.strata.omega, self.strata.coalbedo).rate
         with np.errstate(divide="ignore"):
-            return np.append(-1 / rate, 1 / rate[::-1])
+            return np.concatenate([-1 / rate, 1 / rate[..., ::-1]], axis=-1)[0, :, 0]
 
-    @property
     def albedo_matrix(self) -> Array:
+        """Ω (114)."""
         return self._albedo[0]
 
-    @property
     def scattering_matrix(self) -> Array:
-        mu = _mirrored(self.rule.mu)
-        return self.albedo_matrix * (mu / mu[:, None])
+        """S (111)."""
+        mu = mirrored(self.rule.mu)
+        return self._albedo[0] * (mu / mu[:, None])
 
-    @property
     def emissivity_matrix(self) -> Array:
         """In a thin cloud 1 − S_ii cancels, so there it is the sum of all that the stream loses."""
-        (albedo, absorbed), emissivity = self._albedo, 0.0 - self.scattering_matrix
-        kept = albedo.diagonal()
-        lost = (albedo - np.diag(kept)).sum(0) + absorbed
-        np.fill_diagonal(emissivity, np.where(kept > 0.5, lost, 1 - kept))
+        (albedo, absorbed), emissivity = self._albedo, 0.0 - self.scattering_matrix()
+        each = np.arange(2 * self.rule.pairs)
+        kept, lost = albedo[:, each, each], (albedo * (each != each[:, None])).sum(1) + absorbed
+        emissivity[:, each, each] = np.where(kept > 0.5, lost, 1 - kept)
         return emissivity
 
-    def field(self, point: Point) -> Level:
-        """The light at a point. The last one is kept, as its quantities are asked for one by one."""
-        level = self._level
-        if level is None or level.point != point:
-            level = self._level = Level(self.problem, self.lighting, self._stack, point)
-        return level
+    @cached_property
+    def width(self) -> int:
+        """How many columns there are, of all members and orders."""
+        strata, light = self.strata, self.lighting
+        arrays = strata.tau, strata.omega, strata.moments.value, light.rays.nodes, *(strata.planck or ())
+        return max(len(light.albedo), *(x.shape[1] for x in arrays)) * len(self.rule.orders)
+
+    def crossing(self, places: Places, views: Rays | None = None) -> Crossing:
+        """The light on some levels, and along some views there."""
+        boundaries = self._boundaries
+        if views is not None:
+            seen = self._stack.seen(views, boundaries.streams, self._entering(views))
+            boundaries = boundaries._replace(seen=seen)
+        on_face = Crossing(*(places.take(x, places.above > 0) for x in boundaries))
+        inside = (places.above > 0) & (places.below > 0)
+        levels = np.flatnonzero(inside.any(1))
+        if not levels.size:
+            return on_face
+        size = max(1, chunk_size(self.rule.pairs) // (2 * self.width))
+        for start in range(0, len(levels), size):
+            some = levels[start : start + size]
+            for whole, part in zip(on_face, self._cut(boundaries, places.levels(some), views), strict=True):
+                whole[some] = np.where(inside[some][..., *[None] * (part.ndim - 2)], part, whole[some])
+        return on_face
+
+    @cached_property
+    def _stack(self) -> Stack:
+        return Stack(self.rule, self.strata, self.lighting.rays)
+
+    @cached_property
+    def _direct(self) -> Array:
+        """The flux of each source that crosses all the layers as a beam."""
+        stack = self._stack
+        beams = stack.beams.dimming(stack.depth[-1], stack.height[0])
+        direct = np.zeros((*beams.shape[:-1], len(self._diffuse)))
+        direct[..., : beams.shape[-1]] = beams
+        return direct
+
+    @cached_property
+    def _rising(self) -> Array:
+        """The isotropic light, 2πI, that enters the bottom: diffuse light, and what the surface sends."""
+        z, light, slab, n = self.rule.flux, self.lighting, self._stack.whole, self.rule.pairs
+        rising = self._diffuse * self._from_bottom
+        if self.strata.planck:
+            thermal = ~(self._from_top | self._from_bottom)
+            rising = rising + thermal * (2 * np.pi * light.coalbedo * light.planck)[..., None]
+        if not light.albedo.any():
+            return rising
+        # The surface gets the light again and again. What a round trip loses is known without cancellation.
+        falling = z @ lit(slab[..., n + 1 :, :], self._falling, np.zeros_like(self._falling)) + self._direct
+        lost = light.coalbedo * (z @ z) + light.albedo * (loss(z, slab, top=False) @ z)[..., 0]
+        return (rising * (z @ z) + light.albedo[..., None] * falling) / lost[..., None]
+
+    @cached_property
+    def _falling(self) -> Array:
+        """The streams that enter the top."""
+        return np.outer(self.rule.flux, self._diffuse * self._from_top)
+
+    @cached_property
+    def _faces(self) -> tuple[Array, Array, Array]:
+        """The streams on the top and on the bottom, and the absorbed flux."""
+        n, rising = self.rule.pairs, self.rule.flux[:, None] * self._rising[..., None, :]
+        out = lit(self._stack.whole, self._falling, rising)
+        top, bottom = np.empty((2, *out.shape[:-2], 2 * n, out.shape[-1]))
+        top[..., :n, :], top[..., n:, :] = self._falling, out[..., 1 : n + 1, :]
+        bottom[..., :n, :], bottom[..., n:, :] = out[..., n + 1 :, :], rising
+        return top, bottom, out[..., 0, :]
+
+    @cached_property
+    def _leaving(self) -> tuple[Array, Array]:
+        """The flux that leaves the top, and that which reaches the bottom."""
+        (top, bottom, _), z, n = self._faces, self.rule.flux, self.rule.pairs
+        up = z @ top[..., n:, :] + self._direct * self._from_bottom
+        return up, z @ bottom[..., :n, :] + self._direct * self._from_top
+
+    @cached_property
+    def _boundaries(self) -> Crossing:
+        stack, (up, down) = self._stack, self._leaving
+        light, absorbed = stack.light(*self._faces[:2])
+        net = self._net(light, absorbed, up, -self.lighting.coalbedo[..., None] * down)
+        return Crossing(light, net, light[..., :0, :], stack.depth, stack.height)
+
+    def _net(self, light: Array, absorbed: Array, top: Array, bottom: Array) -> Array:
+        """On each boundary, from its value on the faces.
+
+        Up less down would cancel deep in a thick cloud. But incident light is absorbed further on, or leaves.
+        """
+        z, net = self.rule.flux, np.empty((*light.shape[:-2], light.shape[-1]))
+        np.subtract(bottom, running_sum(absorbed[::-1])[::-1], out=net)
+        if self._from_bottom.any():
+            np.copyto(net, top + running_sum(absorbed), where=self._from_bottom)
+        if self.strata.planck:
+            thermal = len(self.lighting.rays.downward)
+            net[..., thermal] = light[..., thermal] @ np.append(-z, z)
+        return net
+
+    def _entering(self, views: Rays) -> Array:
+        """The light along each view where it enters the layers."""
+        return np.where(views.downward[:, None], self._diffuse * self._from_top, self._rising[..., None, :])
+
+    def _cut(self, boundaries: Crossing, places: Places, views: Rays | None) -> Crossing:
+        """The light inside layers. Each is a stack of two, which the light on its faces enters."""
+        top, bottom = (Crossing(*(places.take(x, shift) for x in boundaries)) for shift in (0, 1))
+        layer, shares = self.strata.each(places.take), np.array([places.above, places.below])[..., None]
+        halves = layer.each(lambda x: x[None])._replace(tau=layer.tau * shares)
+        if layer.planck:
+            first, middle, last = np.broadcast_arrays(
+                layer.planck[0], planck_at(self.strata, places), layer.planck[1]
+            )
+            halves = halves._replace(planck=(np.array([first, middle]), np.array([middle, last])))
+        stack = Stack(self.rule, halves, self.lighting.rays, top.depth, bottom.height)
+        light, absorbed = stack.light(top.streams, bottom.streams)
+        seen = light[..., :0, :]
+        if views is not None:
+            seen = stack.seen(views, light, np.where(views.downward[:, None], top.seen, bottom.seen))
+        net = self._net(light, absorbed, top.net, bottom.net)
+        return Crossing(light[1], net[1], seen[1], stack.depth[1], stack.height[1])
 
     @cached_property
     def _albedo(self) -> tuple[Array, Array]:
-        """Ω (114), and the fraction absorbed of each stream."""
-        top, bottom = Stack(Directions.of(self.rule, [], []), strata(self.problem)).whole.part(0)
-        blocks = [[top.transmit[::-1, ::-1], bottom.reflect[::-1]], [top.reflect[:, ::-1], bottom.transmit]]
-        z = _mirrored(self.rule.flux)
-        return np.block(blocks) * (z[:, None] / z), np.append(top.absorb[::-1], bottom.absorb) / z
-
-    def _stack(self, view: Fraction | None) -> Stack:
-        """Kept for no view, and for the last one."""
-        stacks = self._stacks
-        if view not in stacks:
-            thermal = self.problem.emits
-            stack = Stack(self.lighting.directions(view, thermal), strata(self.problem, thermal=thermal))
-            stacks = self._stacks = {key: kept for key, kept in stacks.items() if key is None} | {view: stack}
-        return stacks[view]
+        """Ω, and the fraction absorbed of each stream."""
+        n, z = self.rule.pairs, mirrored(self.rule.flux)
+        cold = self.strata._replace(planck=None)
+        slab = Stack(self.rule, cold, self.lighting.rays, careful=True).whole[:, 0]
+        entering = np.append(np.arange(n)[::-1], np.arange(n, 2 * n))
+        leaving = 1 + (entering + n) % (2 * n)
+        return slab[:, leaving][..., entering] * (z[:, None] / z), slab[:, 0, entering] / z
 
 
-def _mirrored(values: Array) -> Array:
+def planck_at(strata: Strata, places: Places) -> Array | float:
+    """B on some levels."""
+    if not strata.planck:
+        return 0.0
+    top, bottom = map(places.take, strata.planck)
+    return top * places.below[..., None] + bottom * places.above[..., None]
+
+
+def mirrored(values: Array) -> Array:
+    """The values of one hemisphere on all 2n streams, in ascending μ."""
     return np.append(values[::-1], values)

@@ -7,15 +7,14 @@ import numpy as np
 
 from .modes import amplitudes, find_modes, half_layer
 from .scattering import Scattering
-from .slab import Face, Slab
-from .streams import Array, Streams
+from .split import Array
 
 _MOST_LOST = 100  # R is a difference, which may be this much smaller than its terms
 
 
-def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array, coalbedo: Array) -> Array:
+def diffuse_energies(medium: Scattering, tau: Array, omega: Array, coalbedo: Array) -> Array:
     """R, T and A, from scalars or flat arrays. A scalar `omega` is decomposed once for all of `tau`."""
-    rate, even, odd = find_modes(rule, medium, omega, coalbedo)
+    rule, (rate, even, odd) = medium.rule, find_modes(medium, omega, coalbedo)
     tanh, k_tanh, tanh_k, sech2 = half_layer(rate, tau[..., None])
     z = rule.flux
     z_even, z_odd = z @ even, z @ odd
@@ -23,7 +22,7 @@ def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array
     symmetric = amplitudes(even, k_tanh, z_even[..., None])[..., 0]
     antisymmetric = amplitudes(odd, tanh_k, z_odd[..., None])[..., 0]
     transmitted = np.vecdot(symmetric * antisymmetric, sech2)
-    absorbed = 2 * coalbedo * np.vecdot((z / rule.mu) @ even * tanh_k, symmetric)
+    absorbed = 2 * coalbedo * np.vecdot(rule.density @ even * tanh_k, symmetric)
     gain = np.vecdot(z_even * tanh_k, antisymmetric)
     reflected = gain - np.vecdot(z_odd * k_tanh, symmetric)
     dark = (_MOST_LOST * reflected <= gain) & (omega < 0.5)
@@ -31,31 +30,14 @@ def diffuse_energies(rule: Streams, medium: Scattering, tau: Array, omega: Array
         # That difference cancels as ω̃ → 0. Rearranged, it is linear in E − O·k, the light that a mode sends
         # backward, which the equation of transfer gives with its factor ω̃. But this form divides by k.
         k = np.where(omega[..., None] < 0.5, rate, 1)[..., None, :]
-        backward = medium.even_phase @ even - medium.odd_phase @ odd * k
-        backward /= 1 + k * rule.mu[:, None]
+        backward = medium.phase.even @ even - medium.phase.odd @ odd * k
+        backward /= 1 / rule.mu[:, None] + k
         slope = _times(_times(k_tanh * symmetric, odd.mT), backward)
         each = tanh_k * (z @ backward) + (1 - tanh) * slope / k[..., 0, :]
         reflected = np.where(dark, omega * np.vecdot(each, antisymmetric), reflected)
     return np.asarray(np.array([reflected, transmitted, absorbed]) / (z @ z))
 
 
-def diffuse_slabs(
-    rule: Streams, medium: Scattering, tau: Array, omega: Array, coalbedo: Array
-) -> Slab | None:
-    """The same formulas as matrices, for a stack. None if R cancels in any layer."""
-    rate, even, odd = find_modes(rule, medium, omega, coalbedo)
-    _, k_tanh, tanh_k, sech2 = half_layer(rate, tau[..., None])
-    symmetric, antisymmetric = amplitudes(even, k_tanh, even.mT), amplitudes(odd, tanh_k, odd.mT)
-    z, weighted = rule.flux, even * tanh_k[..., None, :]
-    gain = weighted @ antisymmetric
-    reflect = gain - odd * k_tanh[..., None, :] @ symmetric
-    if not np.all(_MOST_LOST * (reflect @ z @ z) > gain @ z @ z):
-        return None
-    absorb = 2 * coalbedo[..., None] * ((z / rule.mu @ weighted)[..., None, :] @ symmetric)[..., 0, :]
-    face = Face(reflect, symmetric.mT @ (sech2[..., None] * antisymmetric), absorb)
-    return Slab(face, face)
-
-
 def _times(rows: Array, matrix: Array) -> Array:
     """Each row times its matrix, or times the one matrix."""
-    return rows @ matrix if matrix.ndim == 2 else (rows[:, None] @ matrix)[:, 0]
+    return rows @ matrix if matrix.ndim == 2 else (rows[..., None, :] @ matrix)[..., 0, :]

@@ -5,12 +5,13 @@ length, no 0/0 at k = 0 or τ = 0, and no cancellation. The arguments are κ = k
 """
 
 import math
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
-from .streams import Array, streams
+from .split import Array
+from .streams import streams
 
 # Six points integrate e^(−cs) over [0, 1] to within 2e-16·c¹².
 _RULE, _SMOOTH = streams(6, "double-gauss"), 0.7
@@ -92,6 +93,7 @@ class Profile:
         np.copyto(far, ray @ shape, where=smooth)
         return near, far, slant * other_mean * dimmed
 
+    @cached_property
     def first_moment(self) -> Array:
         """∫ s·φ(1−s) ds."""
         return convolve(0.0, self.twice, self.kappa, self.kappa, scale=self.norm)
@@ -103,6 +105,10 @@ class Profile:
         """
         chains = self._chains(beam, top, bottom)
         return reduce(np.add, (convolve(*rates, scale=scale * self.norm) for rates, _ in chains))
+
+    def green_total(self, beam: Array) -> Array:
+        """∬ e^(−beam·s′)·G(s′, s) ds′ ds."""
+        return convolve(0.0, self.kappa, beam, beam + self.kappa) / (1 + np.exp(-self.kappa))
 
     def green_moment(self, beam: Array, scale: Array) -> Array:
         """scale·∬ e^(−beam·s′)·G(s′, s)·s. A factor s repeats, in turn, each rate that lies before s."""

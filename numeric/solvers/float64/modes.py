@@ -2,6 +2,8 @@
 
 With y↓ + y↑ = E·f and y↓ − y↑ = O·g, the equation of transfer (1) becomes f′ = −g, g′ = −k²f for each mode.
 Nothing divides by k, so at ω̃ = 1 the slowest mode turns into the linear bases (56) and (60) by itself.
+
+The rates are the singular values of K = √η_odd·ς·√η_even, a symmetric form of κ (49). Any root of η will do.
 """
 
 from functools import lru_cache
@@ -9,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .scattering import Scattering
-from .singular import Factors, left_singular
-from .streams import Array, Streams
+from .linear import plus_diagonal, solve
+from .scattering import Scattering, Spectrum
+from .singular import left_singular
+from .split import Array
 
 _TERMS = 72  # enough for ten digits of the vectors at 32 streams
+_HARDLY_ABSORBING = 0.05  # above this 1−ω̃, a rounding of η is 20 of the slowest rate's own at most
 
 
 class Modes(NamedTuple):
@@ -24,34 +28,98 @@ class Modes(NamedTuple):
     odd: Array
 
 
-def find_modes(rule: Streams, medium: Scattering, omega: Array, coalbedo: Array) -> Modes:
-    """The rates are the singular values of K = √η_odd·ς·√η_even, a symmetric form of κ (49)."""
-    factors = _factors(medium, omega, coalbedo)
+def find_modes(medium: Scattering, omega: Array, coalbedo: Array) -> Modes:
+    """For each ω̃ and each phase function."""
+    spectrum = medium.spectrum
+    if spectrum is None:
+        return _by_cholesky(medium, omega, coalbedo)
+    factors, mu = _spectral(spectrum, omega, coalbedo), medium.rule.mu
     rate2, vectors = left_singular(factors, _guess(medium, omega))
-    even = medium.odd_basis @ (factors.root_odd * vectors)
-    odd = medium.odd_basis @ (vectors / factors.root_odd)
+    even = spectrum.odd_basis @ (factors.root_odd * vectors)
+    odd = spectrum.odd_basis @ (vectors / factors.root_odd)
     # The slowest rate is 1/|K⁻¹v|. There its factor √(1−ω̃) is explicit, however small.
-    image = (odd[..., 0] * rule.mu)[..., None, :] @ medium.even_basis
+    image = (odd[..., 0] * mu)[..., None, :] @ spectrum.even_basis
     rest = image[..., 0, 1:] / factors.root_even[..., 1:, 0]
     rate2[..., 0] = coalbedo / (image[..., 0, 0] ** 2 + coalbedo * np.vecdot(rest, rest))
-    root_mu = np.sqrt(rule.mu)[:, None]
+    root_mu = np.sqrt(mu)[:, None]
     even /= root_mu
     odd *= root_mu
     return Modes(np.sqrt(rate2), even, odd)
 
 
-def sharpen(modes: Modes, rule: Streams, medium: Scattering, omega: Array) -> Modes:
+class _Spectral(NamedTuple):
+    """K = diag(root_odd)·secant·diag(root_even). Both roots are columns."""
+
+    spectrum: Spectrum
+    root_odd: Array
+    root_even: Array
+
+    def matrix(self) -> Array:
+        return self.root_odd * self.spectrum.secant * self.root_even.mT
+
+    def square(self) -> Array:
+        matrix = self.matrix()
+        return matrix @ matrix.mT
+
+    def gram(self, vectors: Array) -> Array:
+        images = self.spectrum.to_even @ (self.spectrum.odd_basis @ (self.root_odd * vectors))
+        images *= self.root_even
+        return images.mT @ images
+
+
+def _spectral(spectrum: Spectrum, omega: Array, coalbedo: Array) -> _Spectral:
+    """With the efficiencies (34) as sums that cannot cancel."""
+    omega, coalbedo = omega[..., None], coalbedo[..., None]
+    even, odd = np.sqrt(coalbedo + omega * spectrum.even_loss), np.sqrt(coalbedo + omega * spectrum.odd_loss)
+    return _Spectral(spectrum, odd[..., None], even[..., None])
+
+
+class _Triangular(NamedTuple):
+    """KKᵀ = rootᵀ·even·root. With η scaled by 1/√(μμ′), `even` is η_even and root·rootᵀ is η_odd."""
+
+    root: Array
+    even: Array
+
+    def matrix(self) -> Array:
+        # Without absorption η_even is singular. This K is only a start, which a small shift does not harm.
+        return self.root.mT @ np.linalg.cholesky(plus_diagonal(self.even, 1e-12))
+
+    def square(self) -> Array:
+        return self.root.mT @ (self.even @ self.root)
+
+    def gram(self, vectors: Array) -> Array:
+        images = self.root @ vectors
+        gram = images.mT @ (self.even @ images)
+        return (gram + gram.mT) / 2
+
+
+def _by_cholesky(medium: Scattering, omega: Array, coalbedo: Array) -> Modes:
+    """For a phase function that is met once, and so is not worth diagonalising."""
+    rule, lost = medium.rule, -omega[..., None, None]
+    even_slope, odd_slope = (plus_diagonal(lost * part, 1 / rule.mu) for part in medium.phase[:2])
+    root = np.linalg.cholesky(odd_slope)
+    rate2, vectors = left_singular(_Triangular(root, even_slope))
+    even, odd = root @ vectors, solve(root.mT, vectors)
+    if rule.is_mean:
+        # A mode absorbs the flux that it loses. For the nearly isotropic one, that gives k² its factor 1−ω̃.
+        mean, flux, coalbedo = rule.density @ even, rule.flux @ odd, coalbedo[..., None]
+        slow = (mean * flux > 0.5) & (coalbedo < _HARDLY_ABSORBING)
+        np.divide(coalbedo * mean, flux, out=rate2, where=slow)
+    return Modes(np.sqrt(rate2), even, odd)
+
+
+def sharpen(modes: Modes, medium: Scattering, omega: Array) -> Modes:
     """One step of Newton's method in stream space, which makes the small entries of E and O accurate too.
 
     Deep in an absorbing cloud with a peaked phase function the light is nearly vertical, and a grazing ray
     gets a millionth of it. With few streams no ray is that far below the others.
     """
-    if len(rule.mu) <= 16:
+    if medium.rule.pairs <= 16:
         return modes
-    (rate, even, odd), omega, mu = modes, omega[..., None, None], rule.mu[:, None]
+    (rate, even, odd), omega, mu = modes, omega[..., None, None], medium.rule.mu[:, None]
     rate2 = rate[..., None, :] ** 2
-    even_miss = even.mT @ ((even - omega * (medium.even_phase @ even)) / mu - odd * rate2)
-    odd_miss = odd.mT @ ((odd - omega * (medium.odd_phase @ odd)) / mu - even)
+    even_miss = even.mT @ (even / mu - omega * (medium.phase.even @ even) - odd * rate2)
+    odd_miss = odd.mT @ (odd / mu - omega * (medium.phase.odd @ odd) - even)
     # Neighbouring modes are left alone: dividing by their gap would add more error than it removes.
     gap = rate2 - rate2.mT
     apart = abs(gap) > (1 + np.minimum(rate2, rate2.mT)) / 4
@@ -59,17 +127,10 @@ def sharpen(modes: Modes, rule: Streams, medium: Scattering, omega: Array) -> Mo
     return Modes(rate, even + even @ turn, odd + odd @ (turn - apart * odd_miss))
 
 
-def _factors(medium: Scattering, omega: Array, coalbedo: Array) -> Factors:
-    """With the efficiencies (34) as sums that cannot cancel."""
-    omega, coalbedo = omega[..., None], coalbedo[..., None]
-    even, odd = np.sqrt(coalbedo + omega * medium.even_loss), np.sqrt(coalbedo + omega * medium.odd_loss)
-    return Factors(odd[..., None], medium.secant, even[..., None], medium.odd_basis, medium.to_even)
-
-
 def _guess(medium: Scattering, omega: Array) -> Array | None:
     """For many ω̃ in one small medium, interpolating the vectors is several times as quick as LAPACK."""
-    size = len(medium.secant)
-    if omega.size < _TERMS // 2 or medium.secant.ndim > 2 or size > 16:
+    size = medium.rule.pairs
+    if omega.size < _TERMS // 2 or not medium.shared or size > 16:
         return None
     series = _vector_series(medium)
     if series is None:
@@ -82,10 +143,10 @@ def _guess(medium: Scattering, omega: Array) -> Array | None:
 @lru_cache(maxsize=16)
 def _vector_series(medium: Scattering) -> Array | None:
     """K's vectors as Chebyshev series in ω̃, or None if those do not converge."""
-    if min(medium.even_loss.min(), medium.odd_loss.min()) < 0:
+    if medium.spectrum is None or medium.least_loss is None or medium.least_loss < 0:
         return None
     omega = (np.polynomial.chebyshev.chebpts1(_TERMS) + 1) / 2
-    vectors = left_singular(_factors(medium, omega, 1 - omega))[1]
+    vectors = left_singular(_spectral(medium.spectrum, omega, 1 - omega))[1]
     vectors[1:] *= np.cumprod(np.sign((vectors[1:] * vectors[:-1]).sum(-2)), axis=0)[:, None]
     series = np.asarray(np.linalg.solve(_chebyshev(omega, _TERMS), vectors.reshape(_TERMS, -1)))
     needed = np.flatnonzero(abs(series).max(-1) > 1e-10)[-1] + 1
@@ -111,8 +172,4 @@ def amplitudes(basis: Array, diagonal: Array, light: Array) -> Array:
 
     That is positive definite, and loses fewer digits than the matrix itself. `light` is basisᵀ·y.
     """
-    size = diagonal.shape[-1]
-    system = np.empty((*diagonal.shape, size))
-    system[...] = basis.mT @ basis
-    system.reshape(-1, size * size)[:, :: size + 1] += diagonal.reshape(-1, size)
-    return np.asarray(np.linalg.solve(system, light))
+    return solve(plus_diagonal(basis.mT @ basis, diagonal), light)

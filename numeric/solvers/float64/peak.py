@@ -11,7 +11,7 @@ import numpy as np
 from ...problem.light import Source
 from ...problem.phase import Phase
 from ...problem.posing import Problem
-from .streams import Array
+from .split import Array
 
 
 class _Peak(NamedTuple):

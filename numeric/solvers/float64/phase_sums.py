@@ -1,47 +1,57 @@
 """The phase function (27) between any cosines, with its small values intact.
 
-Away from a sharp peak, Σ (2l+1) p_l P_l(μ) P_l(μ′) is millions of times smaller than its terms. So each
+Away from a sharp peak, Σ (2l+1) p_l P_l(μ) P_l(μ′) is millions of times smaller than its terms. So there each
 factor is held as a coarse part and a rest. The coarse products add up exactly, and the others are small.
 """
 
-from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from .streams import COARSE_BITS, Array
+from .split import COARSE_BITS, Array, split
 
 
 class PhaseParts(NamedTuple):
-    """The sums over even and over odd l, and their difference p(μ, −μ′)."""
+    """The sums over the even and over the odd functions, and their difference p(μ, −μ′)."""
 
     even: Array
     odd: Array
     back: Array
 
 
-def coefficients(moments: Sequence[Fraction]) -> Array:
-    """(2l+1)·p_l at [part, l]."""
+def coefficients(moments: Array, rest: Array | None, orders: range) -> Array:
+    """(2l+1)·p_l for l = m + j, at [part, …, m, j], from p_l at […, 1, l].
 
-    def parts(l: int, p: Fraction) -> tuple[float, float]:
-        top, bottom = (2 * l + 1) * p.numerator << COARSE_BITS, p.denominator
-        coarse = (2 * top + bottom) // (2 * bottom)
-        return coarse, (top - coarse * bottom) / bottom
-
-    return np.asarray(np.array([parts(l, p) for l, p in enumerate(moments)], float).T / 2**COARSE_BITS)
+    There are two parts if the `rest` of the moments is given, and otherwise one.
+    """
+    count = moments.shape[-1]
+    terms = moments[None] if rest is None else split(moments)
+    if rest is not None:
+        terms[1] += rest
+    terms = terms * np.arange(1.0, 2 * count, 2)
+    if orders.stop == 1:
+        return terms
+    padded = np.concatenate([terms[..., 0, :], np.zeros((*terms.shape[:-2], len(orders)))], axis=-1)
+    return padded[..., np.add.outer(orders, np.arange(count - orders.start))]
 
 
 def phase_parts(terms: Array, rows: Array, columns: Array) -> PhaseParts:
-    """From `coefficients` and two tables like `Streams.legendre`."""
-    coarse_terms, fine_terms = terms[..., :1, :], terms[..., 1:, :]
+    """From `coefficients` and two tables of `legendre`."""
+    whole_rows, whole_columns = rows[0] + rows[1], (columns[0] + columns[1]).mT
+    if len(terms) == 1:
+        even, odd = (
+            (terms[0, ..., None, j::2] * whole_rows[..., j::2]) @ whole_columns[..., j::2, :].copy()
+            for j in (0, 1)
+        )
+        return PhaseParts(even, odd, even - odd)
+    coarse_terms, fine_terms = terms[..., None, :]
     product = coarse_terms * rows[0]
-    step = 2.0 ** (np.frexp(abs(terms).max())[1] - COARSE_BITS)
+    step = 2.0 ** (np.frexp(abs(coarse_terms).max(initial=1))[1] - COARSE_BITS)
     coarse = np.rint(product / step) * step
-    rest = (product - coarse) + coarse_terms * rows[1] + fine_terms * rows.sum(0)
+    rest = (product - coarse) + coarse_terms * rows[1] + fine_terms * whole_rows
 
-    def summed(l: slice) -> tuple[Array, Array]:
-        a, a_rest, (b, b_rest) = coarse[..., l], rest[..., l], columns[..., l].mT
+    def summed(j: slice) -> tuple[Array, Array]:
+        a, a_rest, (b, b_rest) = coarse[..., j].copy(), rest[..., j].copy(), columns[..., j].mT.copy()
         return a @ b, a @ b_rest + a_rest @ (b + b_rest)
 
     (even, even_rest), (odd, odd_rest) = summed(slice(0, None, 2)), summed(slice(1, None, 2))

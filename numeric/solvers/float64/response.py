@@ -1,91 +1,102 @@
-"""Uniform layers as slabs: their matrices on all the directions, their absorption and their emission."""
+"""A run of uniform layers as slabs, and what they send along views."""
+
+from functools import cached_property
 
 import numpy as np
 
-from .integrals import convolve
-from .layer import Inside, Layers
-from .phase_sums import phase_parts
-from .slab import Face, Slab
-from .streams import Array
+from .closed import ClosedLayers, gammas_of
+from .layer import Layers
+from .passage import Passage, beams_to_views
+from .rays import Rays
+from .slab import Fates, Sent, uniform
+from .split import Array
+from .strata import Strata
+from .streams import Streams
 
 
-def response(layers: Layers, planck_top: Array, planck_bottom: Array) -> Slab:
-    """By reciprocity the row of a direction is also the column of a beam from it."""
-    d, n = layers.directions, layers.directions.pairs
-    shape = (*layers.onward.shape[:-2], d.size)
-    face = Face(np.zeros((*shape, d.size)), np.zeros((*shape, d.size)), np.zeros(shape))
-    for matrix, rows in (face.reflect, layers.reflected), (face.transmit, layers.onward):
-        # Each entry stands in two rows. A row's error goes with its size, so the smaller row gives it.
-        square = rows[..., :n, :]
-        size = abs(square) @ np.ones((n, 1))
-        matrix[..., :n, :n] = np.where(size <= size.mT, square, square.mT)
-        matrix[..., :n, d.beams] = rows[..., d.beams, :].mT
-        matrix[..., d.views, :n] = rows[..., d.views, :]
-    if 0 < d.beam_count < len(d.mu):
-        face.reflect[..., d.views, d.beams], face.transmit[..., d.views, d.beams] = _beams_to_views(layers)
-    rays = np.arange(n + len(d.mu))
-    face.transmit[..., rays, rays] += np.exp(-layers.slant[..., 0])
-    absorbed = _absorbed(layers)
-    face.absorb[..., : d.views.start] = absorbed[..., : d.views.start]
-    return Slab(_emitting(layers, face, absorbed, planck_top, planck_bottom) if d.thermal else face, face)
+class Response:
+    """The sources are the beams, then the emission. `entering` is the flux of each beam into each layer.
 
-
-def _beams_to_views(layers: Layers) -> tuple[Array, Array]:
-    """Scattered by the modes' face values, by what the beam forces between the faces, and just once."""
-    d, count, green = layers.directions, layers.directions.beam_count, layers.profile.green
-    back, onward = (layers.along(d.views, layers.in_rays, onward=way)[..., :count] for way in (False, True))
-    beam, (force_f, force_g) = layers.slant[..., d.beams, :], layers.forcing(d.beams)
-    for row in range(len(d.mu) - count):
-        e, o, view = (x[..., d.views.start + row, None, :] for x in (layers.e, layers.o, layers.slant))
-        back[..., row, :] += green(beam, view, 0.0, view * (e * force_f - o * force_g)).sum(-1)
-        onward[..., row, :] += green(beam, 0.0, view, view * (e * force_f + o * force_g)).sum(-1)
-    view, beam = layers.slant[..., d.views, :], beam.mT
-    phase = phase_parts(layers.medium.terms, d.legendre[:, count:], d.legendre[:, :count])
-    once = layers.omega / 2 * view / d.mu[:count]
-    back += convolve(0.0, view + beam, scale=once * phase.back)
-    onward += convolve(view, beam, scale=once * (phase.even + phase.odd))
-    return back, onward
-
-
-def _absorbed(layers: Layers) -> Array:
-    """(1−ω̃)∫4πI₀ dτ for light in each ray: never 1 − R − T."""
-    rays, weight = slice(layers.directions.pairs, None), layers.mean * layers.tanh_k
-    total = (2 * weight @ layers.symmetric)[..., 0, :]
-    if len(layers.directions.mu):
-        slant = layers.slant[..., rays, :]
-        forced = layers.profile.green(slant, 0.0, 0.0, layers.tau * layers.mean * layers.forcing(rays)[0])
-        faces = weight @ (layers.in_rays.f_lit + layers.in_rays.f_far)
-        total = np.append(total, faces[..., 0, :] + forced.sum(-1) - np.expm1(-slant[..., 0]), axis=-1)
-    return layers.coalbedo[..., 0] * total
-
-
-def _absorbed_deep(layers: Layers) -> Array:
-    """`_absorbed`, weighted by the depth s, which is 0 on the lit face and 1 on the far one."""
-    rays, lit = slice(layers.directions.pairs, None), layers.tau * layers.profile.first_moment()
-
-    def faces(inside: Inside) -> Array:
-        total = layers.mean * lit @ inside.f_lit + layers.mean * (layers.tanh_k - lit) @ inside.f_far
-        return total[..., 0, :]
-
-    total = faces(layers.in_streams)
-    if len(layers.directions.mu):
-        slant = layers.slant[..., rays, :]
-        forced = layers.profile.green_moment(slant, layers.tau * layers.mean * layers.forcing(rays)[0])
-        direct = convolve(slant, slant, 0.0, scale=slant)[..., 0]
-        total = np.append(total, faces(layers.in_rays) + forced.sum(-1) + direct, axis=-1)
-    return layers.coalbedo[..., 0] * total
-
-
-def _emitting(layers: Layers, face: Face, absorbed: Array, top: Array, bottom: Array) -> Face:
-    """Kirchhoff's law (121), depth by depth: each depth emits into a ray as it would absorb from it.
-
-    The usual particular solution divides the step in B by τ, which ruins a thin layer. This does not.
+    If it is `careful`, the small entries of R and T are accurate too, and so is what a thin layer scatters.
     """
-    deep, beams = _absorbed_deep(layers), layers.directions.beams
-    shallow, top, bottom = absorbed - deep, 2 * np.pi * top[..., None], 2 * np.pi * bottom[..., None]
-    reflect, transmit = face.reflect.copy(), face.transmit.copy()
-    reflect[..., :-1, -1] = top * shallow + bottom * deep
-    transmit[..., :-1, -1] = bottom * shallow + top * deep
-    reflect[..., beams, -1] = transmit[..., beams, -1] = 0
-    transmit[..., -1, -1] = 1
-    return Face(reflect, transmit, face.absorb)
+
+    def __init__(self, rule: Streams, strata: Strata, beams: Rays, entering: Array, careful: bool) -> None:
+        self._rule, self._strata, self._beams, self._entering = rule, strata, beams, entering[..., None, :]
+        self._careful = careful
+
+    def slabs(self) -> Array:
+        """One for each layer."""
+        fates, direct, emission = self._closed() if self._strata.closure else self._solved()
+        sources = []
+        if direct:
+            back, onward, absorbed = (x * self._entering for x in direct)
+            downward = self._beams.downward
+            sources.append(Sent(np.where(downward, back, onward), np.where(downward, onward, back), absorbed))
+        if emission:
+            sources.append(Sent(*self._emitted(*emission), np.zeros((1, 1))))
+        return uniform(fates, sources)
+
+    def toward(self, views: Rays, light: Array) -> Array:
+        """What each layer adds to each view (rows) for each source, given the light on its boundaries."""
+        passage, n, downward = Passage.of(self._layers, views), self._rule.pairs, views.downward[:, None]
+        back, onward = passage.reflected, passage.onward
+        added = np.where(downward, onward, back) @ light[:-1, ..., :n, :]
+        added += np.where(downward, back, onward) @ light[1:, ..., n:, :]
+        if count := len(self._beams.downward):
+            added[..., :count] += beams_to_views(self._passage, self._beams, passage, views) * self._entering
+        if self._strata.planck:
+            up, down = self._emitted(*passage.emission())
+            added[..., count, None] += np.where(downward, down, up)
+        return added
+
+    @cached_property
+    def _layers(self) -> Layers:
+        medium = self._strata.medium(self._rule)
+        self._careful |= medium.sharp
+        return Layers(medium, *self._strata[:3], self._careful)
+
+    @cached_property
+    def _passage(self) -> Passage:
+        return Passage.of(self._layers, self._beams)
+
+    def _solved(self) -> tuple[Fates, Fates | None, tuple[Array, ...] | None]:
+        """The fates of the streams and of the beams, and the emission's two weights, as columns."""
+        layers, direct = self._layers, None
+        matrices = _along_streams(layers) if self._careful else (layers.reflect, layers.transmit)
+        if len(self._beams.downward):
+            passage = self._passage
+            absorbed = passage.absorbed.mT if self._rule.is_mean else np.zeros((1, 1))
+            direct = Fates(passage.reflected.mT, passage.onward.mT, absorbed)
+        emission = self._strata.planck and tuple(row.mT for row in layers.emission())
+        return Fates(*matrices, layers.absorb), direct, emission
+
+    def _closed(self) -> tuple[Fates, Fates | None, tuple[Array, ...] | None]:
+        """`_solved` for a closure, whose one stream carries the flux z·y."""
+        strata, z, cosines = self._strata, self._rule.flux[0], np.moveaxis(self._beams.mu, -1, 0)
+        layers, direct = ClosedLayers(gammas_of(strata, cosines), *strata[:3]), None
+        reflect, transmit, absorb = (x[..., None, None] for x in layers.diffuse)
+        if len(cosines):
+            each = zip(*(layers.direct(j, mu0) for j, mu0 in enumerate(cosines)), strict=True)
+            back, onward, absorbed = (np.stack(x, -1)[..., None, :] for x in each)
+            direct = Fates(back / z, onward / z, absorbed)
+        emission = strata.planck and tuple(x[..., None, None] / (2 * z) for x in layers.emission)
+        return Fates(reflect, transmit, z * absorb), direct, emission
+
+    def _emitted(self, near: Array, far: Array) -> tuple[Array, Array]:
+        """Out of the top, and out of the bottom."""
+        top, bottom = (2 * np.pi * planck[..., None, None] for planck in self._strata.planck or ())
+        return top * near + bottom * far, bottom * near + top * far
+
+
+def _along_streams(layers: Layers) -> tuple[Array, Array]:
+    """R and T, with each stream taken as a ray."""
+    passage, n = Passage.of_streams(layers), layers.rule.pairs
+    reflect, transmit = map(_symmetric, (passage.reflected, passage.onward))
+    transmit[..., range(n), range(n)] += np.exp(-passage.slant[..., 0])
+    return reflect, transmit
+
+
+def _symmetric(rows: Array) -> Array:
+    """Each entry stands in two rows. A row's error goes with its size, so the smaller row gives it."""
+    size = abs(rows) @ np.ones((rows.shape[-1], 1))
+    return np.where(size <= size.mT, rows, rows.mT)

@@ -1,70 +1,102 @@
-"""A phase function on the streams: all that does not depend on ω̃ or τ, and so is computed once."""
+"""A phase function on the streams, and the two ways to take a root of its efficiency matrix η (23)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.phase import Phase
-from .phase_sums import coefficients, phase_parts
-from .streams import Array, Streams
+from .moments import Moments
+from .phase_sums import PhaseParts, coefficients, phase_parts
+from .split import Array
+from .streams import Streams
 
 
-@dataclass(frozen=True, eq=False)
-class Scattering:
-    """The efficiency matrix (23), for light that is even and odd in μ, as basis·diag(1−ω̃ + ω̃·loss)·basisᵀ.
+class Spectrum(NamedTuple):
+    """η for light that is even and odd in μ, as basis·diag(1−ω̃ + ω̃·loss)·basisᵀ. It serves every ω̃.
 
     The first even basis vector is isotropic, and its loss is exactly 0. So η₀ = 1−ω̃ of (35) is put in, never
-    computed. Leading axes, if any, run over layers.
+    computed. Only the losses may have leading axes.
     """
 
-    terms: Array  # (2l+1)·p_l, for `phase_parts`
     even_basis: Array
     even_loss: Array
     odd_basis: Array
     odd_loss: Array
     secant: Array  # ς of (48), from the even basis to the odd
     to_even: Array  # and from the streams to the even basis
-    even_phase: Array  # Σ p_l q_l q_lᵀ over even l, with q_l = √((2l+1)w)·P_l(μ), acting on y
-    odd_phase: Array
-    back_phase: Array  # even less odd
 
 
-def scattering(rule: Streams, phases: Sequence[Phase]) -> Scattering:
-    """For one phase function if the layers share it, else for each layer along axes (layer, 1)."""
-    build = _cached if len(rule.mu) <= 64 else _cached_large
-    if phases.count(phases[0]) == len(phases):
-        return build(rule, phases[0])
-    tables = zip(*(vars(build(rule, phase)).values() for phase in phases), strict=True)
-    return Scattering(*(np.stack(table)[:, None] for table in tables))
+@dataclass(frozen=True, eq=False)
+class Scattering:
+    """All that does not depend on ω̃ or τ. Leading axes run over layers, members and orders.
 
+    One that is `shared` has none of them. It is kept from one solve to the next, and so is diagonalised.
+    """
 
-@lru_cache(maxsize=256)
-def least_loss(rule: Streams, phase: Phase) -> float:
-    """The least eigenvalue of η at ω̃ = 1, but for the isotropic one."""
-    medium = scattering(rule, [phase])
-    return float(np.append(medium.even_loss[1:], medium.odd_loss).min())
+    rule: Streams
+    moments: Moments
+    shared: bool = False
 
+    @cached_property
+    def sharp(self) -> bool:
+        """Whether the small values of some phase function need care."""
+        return bool(self.moments.sharp.any())
 
-def _build(rule: Streams, phase: Phase) -> Scattering:
-    exact = phase.moments(2 * len(rule.mu))
-    terms, root_weight = coefficients(exact), np.sqrt(rule.weight)[:, None]
-    q = root_weight * rule.legendre.sum(0) * np.sqrt(2 * np.arange(len(exact)) + 1)
-    parts = phase_parts(terms, rule.legendre, rule.legendre)
-    even, odd, back = (root_weight * part * root_weight.T for part in parts)
-    if rule.full_range:
-        loss = np.array([float(1 - moment) for moment in exact])  # (34), from the exact p_l: no cancellation
-        even_basis, even_loss = q[:, ::2].copy(), loss[::2]
-        odd_basis, odd_loss = q[:, 1::2].copy(), loss[1::2]
-    else:
-        even_basis, even_loss = _beside_isotropic(even, q[:, 0])
-        gain, odd_basis = np.linalg.eigh(odd)
-        odd_loss = 1 - gain
-    to_even = np.ascontiguousarray(even_basis.T / rule.mu)
-    secant = (to_even @ odd_basis).T.copy()
-    on_y = (part * np.sqrt(rule.mu[:, None] / rule.mu) for part in (even, odd, back))
-    return Scattering(terms, even_basis, even_loss, odd_basis, odd_loss, secant, to_even, *on_y)
+    @cached_property
+    def terms(self) -> Array:
+        """For `phase_parts`."""
+        return coefficients(self.moments.value, self.moments.rest if self.sharp else None, self.rule.orders)
+
+    @cached_property
+    def phase(self) -> PhaseParts:
+        """Between the streams. ω̃ times each part is what light y adds to the slope of y, for a unit of τ."""
+        rule = self.rule
+        if not self.sharp and not self.shared:
+            table = rule.legendre * rule.density[:, None]
+            return phase_parts(self.terms, table, table)
+        terms = coefficients(self.moments.value, self.moments.rest, rule.orders)
+        parts, weights = (
+            phase_parts(terms, rule.legendre, rule.legendre),
+            np.outer(rule.density, rule.density),
+        )
+        return PhaseParts(*((part[0, 0, 0] if self.shared else part) * weights for part in parts))
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        """None where it would cost more than the modes themselves."""
+        rule = self.rule
+        if not (rule.is_mean and (rule.full_range or self.shared)):
+            return None
+        if rule.full_range:
+            q = np.sqrt(rule.weight[:, None] * np.arange(1, 4 * rule.pairs, 2)) * rule.legendre.sum(0)[0]
+            loss = self.moments.loss.ravel() if self.shared else self.moments.loss  # (34)
+            even, even_loss, odd, odd_loss = (
+                q[:, ::2].copy(),
+                loss[..., ::2],
+                q[:, 1::2].copy(),
+                loss[..., 1::2],
+            )
+        else:
+            even_gain, odd_gain = self.gains()
+            even, even_loss = _beside_isotropic(even_gain, np.sqrt(rule.weight))
+            gain, odd = np.linalg.eigh(odd_gain)
+            odd_loss = 1 - gain
+        to_even = np.ascontiguousarray(even.T / rule.mu)
+        return Spectrum(even, even_loss, odd, odd_loss, (to_even @ odd).T.copy(), to_even)
+
+    def gains(self) -> tuple[Array, Array]:
+        """1 − η at ω̃ = 1, for even and for odd light."""
+        scale = np.sqrt(np.outer(self.rule.mu, self.rule.mu))
+        return self.phase.even * scale, self.phase.odd * scale
+
+    @cached_property
+    def least_loss(self) -> Array | None:
+        """The least eigenvalue of η at ω̃ = 1, but for the isotropic one, if the spectrum is known."""
+        if self.spectrum is None:
+            return None
+        losses = np.concatenate([self.spectrum.even_loss[..., 1:], self.spectrum.odd_loss], axis=-1)
+        return np.asarray(losses.min(-1))
 
 
 def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:
@@ -72,6 +104,3 @@ def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:
     others = np.linalg.qr(isotropic[:, None], mode="complete").Q[:, 1:]
     gain, vectors = np.linalg.eigh(others.T @ even @ others)
     return np.column_stack([isotropic, others @ vectors]), np.append(0.0, 1 - gain)
-
-
-_cached, _cached_large = lru_cache(maxsize=256)(_build), lru_cache(maxsize=8)(_build)

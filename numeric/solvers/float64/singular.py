@@ -6,52 +6,37 @@ correction computed from those factors has no such error. It makes a cheap start
 good the start was.
 """
 
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
-from .streams import Array
+from .split import Array
 
 # A correction x of the vectors leaves an error of order x².
 _SETTLED, _SMALL = 1e-8, 1e-4
 
 
-class Factors(NamedTuple):
-    """K = diag(root_odd)·secant·diag(root_even), where secant = odd_basisᵀ·diag(1/μ)·even_basis."""
-
-    root_odd: Array  # a column
-    secant: Array
-    root_even: Array  # a column
-    odd_basis: Array
-    to_even: Array  # even_basisᵀ·diag(1/μ)
+class Factors(Protocol):
+    """K, as a product."""
 
     def matrix(self) -> Array:
         """K."""
-        return self.root_odd * self.secant * self.root_even.mT
 
-    def correction(self, vectors: Array) -> tuple[Array, Array]:
-        """The squared lengths of the columns of KᵀV, and the small rotation that makes them orthogonal."""
-        images = self.to_even @ (self.odd_basis @ (self.root_odd * vectors))
-        images *= self.root_even
-        gram = images.mT @ images
-        values = gram.diagonal(0, -2, -1).copy()
-        gap = values[..., None, :] - values[..., None]
-        gap[gap == 0] = np.inf
-        gram /= gap
-        return values, gram
+    def square(self) -> Array:
+        """KKᵀ."""
+
+    def gram(self, vectors: Array) -> Array:
+        """VᵀKKᵀV, by way of stream space."""
 
 
 def left_singular(factors: Factors, start: Array | None = None) -> tuple[Array, Array]:
     """The squared values, ascending, and the vectors. `start` is an orthonormal guess of those."""
-    if start is None:
-        matrix = factors.matrix()
-        start = np.linalg.eigh(matrix @ matrix.mT).eigenvectors
-    vectors = start
-    values, turn = factors.correction(vectors)
+    vectors = np.linalg.eigh(factors.square()).eigenvectors if start is None else start
+    values, turn = _correction(factors, vectors)
     size = turn.max()
     if not size < _SMALL:
         vectors = np.linalg.svd(factors.matrix()).U[..., ::-1].copy()
-        values, turn = factors.correction(vectors)
+        values, turn = _correction(factors, vectors)
     if size < _SETTLED:
         return values, vectors + vectors @ turn
     # Only the slow modes, which crowd together, need a second step.
@@ -59,7 +44,17 @@ def left_singular(factors: Factors, start: Array | None = None) -> tuple[Array, 
     slow = np.argwhere(turn >= _SETTLED)[:, -2:].max(initial=0) + 1
     turn[..., :slow, :slow] += turn[..., :slow, :slow] @ turn[..., :slow, :slow] / 2
     vectors = vectors + vectors @ turn
-    values[..., :slow], turn = factors.correction(vectors[..., :slow])
+    values[..., :slow], turn = _correction(factors, vectors[..., :slow])
     turn[abs(turn) > _SETTLED] = 0
     vectors[..., :slow] += vectors[..., :slow] @ turn
     return values, vectors
+
+
+def _correction(factors: Factors, vectors: Array) -> tuple[Array, Array]:
+    """The squared lengths of the columns of KᵀV, and the small rotation that makes them orthogonal."""
+    gram = factors.gram(vectors)
+    values = gram.diagonal(0, -2, -1).copy()
+    gap = values[..., None, :] - values[..., None]
+    gap[gap == 0] = np.inf
+    gram /= gap
+    return values, gram

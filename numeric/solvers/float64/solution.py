@@ -1,27 +1,33 @@
-"""The float64 solver's front: it splits batches, and hands on the few cases that its modes cannot hold."""
+"""The float64 solver's front: it answers for a whole batch, and hands on the few cases it cannot hold."""
 
 import math
-import warnings
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, PrecisionWarning
-from ...problem.members import member
+from ...errors import InputError, warn
+from ...problem.batch import nonzero
+from ...problem.levels import BOUNDARIES, Level
+from ...problem.members import Members, member
 from ...problem.posing import Problem
 from ...problem.sizes import MAX_BALL_STREAMS
 from ..protocol import ENERGIES, Query, Reading, Solution, one_by_one
-from .column import Column
-from .energy import energies
-from .scattering import least_loss
-from .streams import Array, streams
+from .batch import Batch
+from .column import Column, mirrored
+from .field import SCALARS, Levels
+from .places import Places, exact_places, float_places
+from .radiance import azimuthal_terms, mean_intensity
+from .split import Array
+from .streams import streams
 
 _LEAST_COSINE = Fraction(1, 10**30)  # powers of τ/μ stay far from overflow
-_LEAST_EFFICIENCY = 1e-4  # a computed η is known to a few 1e-16, which is 1e-12 of this
-_LEAST_LOSS = 9e-4  # 1 − p_l; the most forward phase function of 2048 streams has 1/1025
 _DIGITS = 17  # enough to round to float64
+_KEPT_LEVELS = 2**19  # of all members: up to this, the pass that finds one flux keeps the others
+_KEPT_BALLS = 64
 
 
 class Float64Solution:
@@ -29,63 +35,135 @@ class Float64Solution:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self._rule = problem, streams(problem.pairs, problem.quadrature)
-        shaped = [problem.surface.albedo, problem.surface.planck]
-        shaped += [x for s in problem.light.sources for x in (s.mu0, s.strength)]
-        shaped += [x for c in problem.clouds for x in (c.phase, *c.planck)]
-        self._alone = any(getattr(x, "shape", ()) for x in shaped)
-        if self._alone:
-            self.solver = "float64"
-            return
-        self._peaked = None if problem.closure else self._find_peaked()
-        self._grazing = any(s.kind == "beam" and s.mu0 < _LEAST_COSINE for s in problem.light.sources)
-        self.solver = "ball" if self._grazing or self._peaked is not None else "float64"
+        self._members = Members(problem.shape)
+        self._batch = Batch(problem, self._rule, self._members)
+        self._balls: dict[int, Solution] = {}
+        self._scalars: tuple[Level, Array] | None = None
+        self._hard = self._find_hard()
+        self.solver = "float64" if self._hard is None else "ball"
+        if self._hard is not None:
+            self._batch = Batch(problem, self._rule, self._members.some(np.flatnonzero(~self._hard)))
 
     def read(self, query: Query) -> Reading:
         """The quantity, as a float or an array of floats. A batch's axes come first."""
         if query.name in ENERGIES:
-            return Reading(self._energies[ENERGIES.index(query.name)])
-        shape = self.problem.shape
-        if shape is not None:
-            values = np.array([self._member(i).read(query).value for i in range(math.prod(shape))])
-            return Reading(values.reshape(shape + values.shape[1:]))
-        if query.level and (
-            query.level[1] is None or any(map(np.ndim, (query.level[1], query.mu, query.phi)))
-        ):
-            return one_by_one(self, query, self.problem)
-        if self.solver == "ball" or (query.mu and abs(query.mu) < _LEAST_COSINE):
-            return Reading(self._from_ball(query))
+            values = self._energies[ENERGIES.index(query.name)]
+        else:
+            with np.errstate(under="ignore"):
+                values = self._intensity(query) if query.name == "intensity" else self._other(query)
+        if self.problem.shape is None and values.ndim == 1:
+            return Reading(values.item())
+        return Reading(values.reshape((self.problem.shape or ()) + values.shape[1:]))
+
+    @cached_property
+    def _energies(self) -> Array:
+        """At [quantity, member]."""
+        problem, sources = self.problem, self.problem.light.sources
+        alone = len(problem.clouds) == len(sources) == 1 and sources[0].kind == "diffuse"
         with np.errstate(under="ignore"):
-            return Reading(query.ask(self._column, self.problem))
+            if alone and not (nonzero(problem.surface.albedo) or problem.closure):
+                values = self._batch.diffuse_energies()
+            elif self._batch.is_one_chunk or self._members.count * (len(problem.clouds) + 1) > _KEPT_LEVELS:
+                values = self._batch.gather(Column.energies, (3,)).T
+            else:
+                values = self._energies_with_profile()
+        if self._hard is None:
+            return values
+        return self._with_hard(values.T, *map(Query, ENERGIES)).T
 
-    def _from_ball(self, query: Query) -> Any:
-        value = self._ball.read(query).value
-        return value.astype(float) if isinstance(value, np.ndarray) else float(value)
+    def _energies_with_profile(self) -> Array:
+        """The light on the boundaries costs little more, and a second pass would cost as much again."""
+        count, places = len(self.problem.clouds) + 1, self._placing(BOUNDARIES)
 
-    @cached_property
-    def _energies(self) -> Any:
-        shape = self.problem.shape
-        if shape is not None and self._alone:
-            return np.array([self._member(i)._energies for i in range(math.prod(shape))]).T.reshape(3, *shape)
-        if shape is None and self.solver == "ball":
-            return [self._from_ball(Query(name)) for name in ENERGIES]
+        def both(column: Column) -> Array:
+            parts = column.energies(), _quantities(column, places, SCALARS).reshape(-1, len(SCALARS) * count)
+            width = max(map(len, parts))
+            return np.hstack([np.broadcast_to(part, (width, part.shape[1])) for part in parts])
+
+        values = self._batch.gather(both, (3 + len(SCALARS) * count,))
+        self._scalars = BOUNDARIES, values[:, 3:].reshape(-1, len(SCALARS), count)
+        return values[:, :3].T.copy()
+
+    def _other(self, query: Query) -> Array:
+        """At [member, …]."""
+        name, level, size = query.name, query.level, 2 * self._rule.pairs
+        if name in ("cosines", "weights"):
+            mu = self._rule.mu
+            row = np.append(-mu[::-1], mu) if name == "cosines" else mirrored(self._rule.weight)
+            return np.tile(row, (self._members.count, 1))
+        if level is None:
+            own = (size,) if name == "penetration_lengths" else (size, size)
+            return self._with_hard(self._batch.gather(methodcaller(name), own), query)
+        shape, own = self._level_shape(level), () if name in SCALARS else (size,)
+        if name in SCALARS and self._members.count * math.prod(shape) <= _KEPT_LEVELS:
+            values = self._all_scalars(level, math.prod(shape))[:, SCALARS.index(name)].copy()
+        else:
+            compute = partial(_quantities, places=self._placing(level), names=[name])
+            values = self._batch.gather(compute, (1, math.prod(shape), *own))
+        return self._with_hard(values.reshape(len(values), *shape, *own), query)
+
+    def _all_scalars(self, level: Level, count: int) -> Array:
+        """At [member, quantity, level]. Those of the last levels are kept, as they are read one by one."""
+        if self._scalars is None or self._scalars[0] is not level:
+            compute = partial(_quantities, places=self._placing(level), names=SCALARS)
+            self._scalars = level, self._batch.gather(compute, (len(SCALARS), count))
+        return self._scalars[1]
+
+    def _intensity(self, query: Query) -> Array:
+        """At [member, level, μ, φ], each with the axes that it came with."""
+        assert query.level is not None
+        mu, phi = _flat(query.mu), _flat(0 if query.phi is None else query.phi)
+        levels, grazing = self._level_shape(query.level), (mu != 0) & (abs(mu) < _least_cosine(mu))
+        shape = math.prod(levels), len(mu), len(phi)
+        compute = partial(_intensity, query, self._placing(query.level), np.where(grazing, 0 * mu, mu), phi)
+        values = self._batch.gather(compute, shape)
+        values = self._with_hard(values, query)
+        for index in np.flatnonzero(np.isnan(values).any((1, 2, 3))):
+            self._warn_of_peak()
+            values[index] = self._from_ball(index, query).reshape(shape)
+        for index in range(len(values) if grazing.any() else 0):
+            part = self._from_ball(index, query._replace(mu=mu[grazing]))
+            values[index][:, grazing] = part.reshape(shape[0], -1, shape[2])
+        return values.reshape(len(values), *levels, *np.shape(query.mu), *np.shape(query.phi))
+
+    def _level_shape(self, level: Level) -> tuple[int, ...]:
+        return (len(self.problem.clouds) + 1,) if level[0] == BOUNDARIES[0] else np.shape(level[1])
+
+    def _placing(self, level: Level) -> Callable[[Column], Places]:
+        """What finds the levels in each column."""
+        if (places := exact_places(self.problem, level)) is not None:
+            return lambda _: places
+        return lambda column: float_places(self.problem, level, column.strata.given_tau[..., 0])
+
+    def _find_hard(self) -> Any:
+        """Which members the ball solver must answer for, or None."""
         with np.errstate(under="ignore"):
-            values = energies(self.problem, self._rule) if self.solver == "float64" else self._mixed_batch()
-        return values.ravel().tolist() if shape is None else values.reshape(3, *shape)
+            hard = self._batch.peaked()
+        if hard is not None:
+            self._warn_of_peak()
+        for source in self.problem.light.sources:
+            if source.kind == "beam" and nonzero(grazing := source.mu0 < _least_cosine(source.mu0)):
+                grazing = np.broadcast_to(grazing, self.problem.shape or ()).ravel()
+                hard = grazing if hard is None else hard | grazing
+        return hard
 
-    def _mixed_batch(self) -> Array:
-        hard = np.broadcast_to(self._grazing or self._peaked, self.problem.shape or ()).ravel()
-        values = np.empty((3, len(hard)))
-        values[:, ~hard] = energies(self.problem, self._rule, np.flatnonzero(~hard))
-        for index in np.flatnonzero(hard):
-            values[:, index] = self._member(int(index))._energies
-        return values
+    def _warn_of_peak(self) -> None:
+        warn(
+            f"the phase function is too peaked for float64 at {self.problem.streams} streams, so the slower "
+            "ball solver answers. Its truncation may not be physical: consider delta-M scaling"
+        )
 
-    @cached_property
-    def _column(self) -> Column:
-        return Column(self.problem, self._rule)
+    def _with_hard(self, values: Array, *queries: Query) -> Array:
+        """The values of all members, from those of the easy ones."""
+        if self._hard is None:
+            return values
+        whole = np.empty((len(self._hard), *values.shape[1:]))
+        whole[~self._hard] = values
+        for index in np.flatnonzero(self._hard):
+            whole[index] = np.reshape([self._from_ball(index, query) for query in queries], whole.shape[1:])
+        return whole
 
-    @cached_property
-    def _ball(self) -> Solution:
+    def _from_ball(self, index: Any, query: Query) -> Array:
         if self.problem.streams > MAX_BALL_STREAMS:
             raise InputError(
                 f"a direction below μ = {float(_LEAST_COSINE)}, or a phase function too peaked for its "
@@ -93,30 +171,34 @@ class Float64Solution:
             )
         from ..ball import BallSolution
 
-        return BallSolution(self.problem, _DIGITS, None)
+        alone = member(self.problem, int(index))
+        ball = self._balls.get(index) or BallSolution(alone, _DIGITS, None)
+        if len(self._balls) < _KEPT_BALLS:
+            self._balls[index] = ball
+        return np.asarray(one_by_one(ball, query, alone).value, float)
 
-    def _find_peaked(self) -> Any:
-        """Where the phase function is too peaked for float64, or None if nowhere."""
-        peaked: Any = False
-        for layer in self.problem.layers:
-            loss = least_loss(self._rule, layer.phase)
-            if self._rule.full_range and loss > 0:
-                # All that is scattered back is a part `loss` of the light, and would keep few digits.
-                peaked = peaked | (loss < _LEAST_LOSS and self.problem.streams <= MAX_BALL_STREAMS)
-            elif loss < _LEAST_EFFICIENCY:
-                # Truncation can leave η indefinite, and then the modes oscillate.
-                peaked = peaked | (layer.coalbedo + layer.omega * loss < _LEAST_EFFICIENCY)
-        if peaked is False or not np.any(peaked):
-            return None
-        message = (
-            f"the phase function is too peaked for float64 at {self.problem.streams} streams, so the slower "
-            "ball solver answers. Its truncation may not be physical: consider delta-M scaling"
-        )
-        warnings.warn(message, PrecisionWarning, stacklevel=5)
-        return peaked
 
-    def _member(self, index: int) -> "Float64Solution":
-        """One problem of the batch."""
+def _quantities(column: Column, places: Callable[[Column], Places], names: Any) -> Array:
+    """At [member, quantity, level, …]."""
+    levels = Levels(column, places(column))
+    values = np.array(np.broadcast_arrays(*(getattr(levels, name) for name in names)))
+    return np.moveaxis(values[:, :, :, 0], 2, 0)
 
-        with warnings.catch_warnings(action="ignore", category=PrecisionWarning):  # the batch has warned
-            return Float64Solution(member(self.problem, index))
+
+def _intensity(query: Query, placing: Callable[[Column], Places], mu: Any, phi: Any, column: Column) -> Array:
+    """At [member, level, μ, φ]. It is NaN where some order is too peaked."""
+    places = placing(column)
+    total: Any = np.zeros((1, 1, 1, 1)) if query.mode else mean_intensity(column, places, mu)[..., None]
+    if query.phi is not None:
+        total = total + azimuthal_terms(column, places, mu, phi, query.mode)
+    return np.asarray(total.swapaxes(0, 1))
+
+
+def _flat(values: Any) -> Any:
+    """Floats, or fractions."""
+    array = np.ravel(np.array([values], object) if isinstance(values, Fraction | int) else values)
+    return array if array.dtype == object else array.astype(float)
+
+
+def _least_cosine(like: Any) -> Any:
+    return float(_LEAST_COSINE) if isinstance(like, np.ndarray) and like.dtype != object else _LEAST_COSINE

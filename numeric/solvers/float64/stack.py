@@ -1,110 +1,132 @@
-"""A problem's layers as float arrays, and their response, in chunks that bound the memory."""
+"""The layers of a column, added in runs that bound the memory, and the light on their boundaries."""
 
-from collections.abc import Iterable, Sequence
-from functools import cached_property, partial, reduce
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from ...problem.closure import Closure, Gammas
-from ...problem.phase import Phase
-from .closed import ClosedLayers, closed_slabs, gammas_of
-from .diffuse import diffuse_slabs
-from .directions import Directions
-from .layer import Layers
-from .response import response
-from .scattering import scattering
-from .slab import Pile, Slab, add, combine
-from .streams import Array
+from .rays import Rays
+from .response import Response
+from .slab import Pile, add, balance, lit
+from .split import Array, running_sum
+from .strata import Strata
+from .streams import Streams
 
-_CHUNK_ENTRIES = 2**16  # matrix entries in one array: they stay in the processor's cache
+_CACHED_ENTRIES = 2**16  # matrix entries in one array that stay in the processor's cache
+_MOST_ENTRIES = 2**20  # and those up to which a column of ordinary length is still held whole
 _FEW_LAYERS = 100  # their roundings stay far inside the budget
 
 
 def chunk_size(pairs: int) -> int:
-    """How many layers, or members of a batch, to solve together."""
-    return max(1, _CHUNK_ENTRIES // (pairs + 1) ** 2)
-
-
-class Strata(NamedTuple):
-    """The layers' properties, on the axes (layer, batch). The second has size 1 where the batch shares it."""
-
-    phases: Sequence[Phase]
-    tau: Array
-    omega: Array
-    coalbedo: Array
-    planck_top: Array
-    planck_bottom: Array
-    closure: Closure | None = None
-
-    def part(self, layers: slice) -> "Strata":
-        """Some of the layers."""
-        return Strata(self.phases[layers], *(array[layers] for array in self[1:6]), self.closure)
-
-    def gammas(self, cosines: Iterable[float] = ()) -> Gammas:
-        """The coefficients of the closure, for some beams."""
-        assert self.closure
-        g = np.array([[phase.moments(2)[1]] for phase in self.phases])
-        return gammas_of(self.closure, self.omega, self.coalbedo, g, cosines)
-
-    def slabs(self, directions: Directions, diffuse: bool = False) -> Slab:
-        """The response of each layer. With `diffuse`, it need serve only the fluxes of diffuse light."""
-        if self.closure:
-            closed = ClosedLayers(self.gammas(directions.mu), self.tau, self.omega, self.coalbedo)
-            return closed_slabs(directions, closed, self.planck_top, self.planck_bottom)
-        medium = scattering(directions.rule, self.phases)
-        if diffuse and (quick := diffuse_slabs(directions.rule, medium, self.tau, self.omega, self.coalbedo)):
-            return quick
-        layers = Layers(directions, medium, self.tau, self.omega, self.coalbedo)
-        return response(layers, self.planck_top, self.planck_bottom)
+    """How many layers, of all members and orders, to solve together."""
+    return max(1, _CACHED_ENTRIES // (pairs + 1) ** 2)
 
 
 class Stack:
-    """The response of any run of layers. It keeps one slab for each chunk, and the layers of one chunk."""
+    """Layers under some beams, with the optical depth `above` them and `below` them.
 
-    def __init__(self, directions: Directions, strata: Strata, diffuse: bool = False) -> None:
-        self.directions, self.strata, self.count = directions, strata, len(strata.phases)
-        batch = max(strata.tau.shape[1], strata.omega.shape[1])
-        self._size = max(1, chunk_size(directions.pairs) // batch)
-        self._join = partial(add, directions, balance=self.count > _FEW_LAYERS)
-        self._diffuse = diffuse and self.count <= _FEW_LAYERS
-        self._open: tuple[int, Pile] | None = None
+    A long stack is halved until the runs are short. Only their junctions are kept, and the last run.
+    """
 
-    @cached_property
-    def whole(self) -> Slab:
-        """All the layers."""
-        return self.added(map(self._chunk_slab, range(0, self.count, self._size)))
-
-    def around(self, layer: int) -> tuple[list[Slab], list[Slab]]:
-        """Slabs that make up all that is above a layer, and all that is below it."""
-        if self.count == 1:
-            return [], []
-        chunk, inner = divmod(layer, self._size)
-        chunks, layers = self._chunks, self._layers(chunk * self._size)
-        above = [*chunks.span(0, chunk), *layers.span(0, inner)]
-        return above, [*layers.span(inner + 1, layers.count), *chunks.span(chunk + 1, chunks.count)]
-
-    def added(self, slabs: Iterable[Slab]) -> Slab:
-        """Some slabs, top first, as one: added in pairs as they come, so that few are held at a time."""
-        held: list[Slab] = []
-        for count, slab in enumerate(slabs, 1):
-            held.append(slab)
-            for _ in range((count & -count).bit_length() - 1):
-                held[-2:] = [self._join(*held[-2:])]
-        return reduce(self._join, held)
+    def __init__(
+        self,
+        rule: Streams,
+        strata: Strata,
+        beams: Rays,
+        above: Array | float = 0.0,
+        below: Array | float = 0.0,
+        *,
+        careful: bool = False,
+    ) -> None:
+        self.rule, self.strata, self.beams, self.count = rule, strata, beams, len(strata.tau)
+        self.depth, self.height = above + running_sum(strata.tau), below + running_sum(strata.tau[::-1])[::-1]
+        self._many = self.count > _FEW_LAYERS
+        self._careful = careful or self._many
+        self._longest = max(chunk_size(rule.pairs), min(256, _MOST_ENTRIES // rule.pairs**2))
+        self._junctions: dict[range, Array] = {}
+        self._open: tuple[range, Response, Pile] | None = None
 
     @cached_property
-    def _chunks(self) -> Pile:
-        slabs = map(self._chunk_slab, range(0, self.count, self._size))
-        return Pile(self._join, combine(lambda *arrays: np.stack(arrays), *slabs))
+    def whole(self) -> Array:
+        """The slab of all the layers."""
+        return self._slab(
+            range(self.count), keep=self.count * self.rule.pairs**2 < 8 * _MOST_ENTRIES * self._longest
+        )
 
-    def _chunk_slab(self, start: int) -> Slab:
-        layers = self._layers(start)
-        return self.added(layers.span(0, layers.count))
+    def light(self, top: Array, bottom: Array) -> tuple[Array, Array]:
+        """The light on every boundary, from that on the two faces, and the flux that each layer absorbs.
 
-    def _layers(self, start: int) -> Pile:
-        kept = self._open
-        if kept is None or kept[0] != start:
-            slabs = self.strata.part(slice(start, start + self._size)).slabs(self.directions, self._diffuse)
-            kept = self._open = start, Pile(self._join, slabs)
-        return kept[1]
+        Each light has the downward streams and then the upward ones as rows, and the sources as columns.
+        """
+        light = np.empty(
+            (self.count + 1, *np.broadcast_shapes(top.shape, bottom.shape, (*self.whole.shape[:-2], 1, 1)))
+        )
+        light[0], light[-1] = top, bottom
+        absorbed = np.empty((self.count, *light.shape[1:-2], light.shape[-1]))
+        self._fill(range(self.count), light, absorbed)
+        return light, absorbed
+
+    def seen(self, views: Rays, light: Array, entering: Array) -> Array:
+        """The light along views on every boundary, from that of the streams and what enters along each."""
+        parts = [
+            self._solved(run)[0].toward(views, light[run.start : run.stop + 1])
+            for run in self._runs(range(self.count))
+        ]
+        added, downward = np.concatenate(parts), views.downward[:, None]
+        slant = (self.strata.tau[..., None] / views.mu)[..., None]
+        seen = _carried(
+            np.where(downward, added, added[::-1]), np.where(downward, slant, slant[::-1]), entering
+        )
+        return np.where(downward, seen, seen[::-1])
+
+    def _halves(self, run: range) -> tuple[range, ...]:
+        """None of a run that is short enough."""
+        middle = -(-len(run) // self._longest) // 2 * self._longest
+        return (run[:middle], run[middle:]) if middle else ()
+
+    def _runs(self, run: range) -> Iterator[range]:
+        return (run[start : start + self._longest] for start in range(0, len(run), self._longest))
+
+    def _solved(self, run: range) -> tuple[Response, Pile]:
+        if self._open is None or self._open[0] != run:
+            self._open = None
+            strata = self.strata if len(run) == self.count else self.strata.layers(slice(run.start, run.stop))
+            entering = self.beams.dimming(
+                self.depth[run.start : run.stop], self.height[run.start + 1 : run.stop + 1]
+            )
+            response = Response(self.rule, strata, self.beams, entering, self._careful)
+            self._open = run, response, Pile(self.rule.flux, response.slabs(), self._many)
+        return self._open[1:]
+
+    def _slab(self, run: range, keep: bool) -> Array:
+        if not (halves := self._halves(run)):
+            return self._solved(run)[1].whole
+        slab, junction = add(self.rule.flux, *(self._slab(half, keep)[None] for half in halves))
+        if self._many:
+            balance(self.rule.flux, slab)
+        if keep:
+            self._junctions[run] = junction[0]
+        return slab[0]
+
+    def _fill(self, run: range, light: Array, absorbed: Array) -> None:
+        if not (halves := self._halves(run)):
+            self._solved(run)[1].fill(light[run.start : run.stop + 1], absorbed[run.start : run.stop])
+            return
+        if run not in self._junctions:
+            self._slab(run, keep=True)
+        n = self.rule.pairs
+        light[halves[1].start] = lit(
+            self._junctions[run], light[run.start, ..., :n, :], light[run.stop, ..., n:, :]
+        )
+        for half in reversed(halves):  # the last run is still open
+            self._fill(half, light, absorbed)
+
+
+def _carried(added: Array, slant: Array, entering: Array) -> Array:
+    """The light along a ray on each boundary that it meets. Each step doubles the stretch that is summed."""
+    seen = np.empty((len(added) + 1, *added.shape[1:]))
+    seen[0], seen[1:], step = entering, added, 1
+    while step < len(seen):
+        seen[step:] += np.exp(-slant) * seen[:-step]
+        slant, step = slant[step:] + slant[:-step], 2 * step
+    return seen

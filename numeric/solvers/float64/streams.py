@@ -1,51 +1,72 @@
-"""The streams of one hemisphere, and the Legendre polynomials on them.
+"""The streams of one hemisphere, and the Legendre functions on them.
 
-Rounding μ first would cost P_l up to l²/2 units in the last place. So nodes and polynomials are computed in
-fixed point, on Python's integers, and each is rounded once.
+Rounding μ first would cost P_l up to l²/2 units in the last place. So the nodes are computed in fixed point,
+on Python's integers, and kept in two floats.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from .legendre import legendre
+from .split import Array, split_exact
 
-COARSE_BITS = 20  # 2048 products of two such numbers add up without rounding
+MEAN = range(1)  # the orders of the mean over azimuth
+
 _BITS = 112
-_ONE, _STEP = 1 << _BITS, 1 << (_BITS - COARSE_BITS)
+_ONE = 1 << _BITS
 
 
 @dataclass(frozen=True, eq=False)
 class Streams:
-    """n cosines in ascending order, with weights that sum to 1."""
+    """n cosines in ascending order, with weights that sum to 1, for some orders m in azimuth."""
 
     mu: Array
     weight: Array
-    legendre: Array  # P_l(μ_i) at [part, i, l], for l < 2n, as the sum of a part of COARSE_BITS and the rest
     flux: Array  # z = √(wμ): the light y = √(wμ)·2πI carries the flux z·y
+    density: Array  # z/μ: it adds that times y to 4πI₀
     full_range: bool  # the paper's rule, in which the even and the odd P_l are each an orthonormal basis
+    nodes: Array  # μ, `split`
+    orders: range  # `MEAN`, or some m ≥ 1
+    legendre: Array  # Λ_(m+j)^m(μ_i) at [part, m, i, j]
+
+    @property
+    def pairs(self) -> int:
+        """The number of streams, n."""
+        return len(self.mu)
+
+    @property
+    def is_mean(self) -> bool:
+        """Whether this is the mean over azimuth, which alone conserves energy."""
+        return self.orders == MEAN
+
+    def functions(self, mu: Array) -> Array:
+        """As `legendre`, for other cosines at [part, …, 1, μ]."""
+        return legendre(mu, self.orders, 2 * self.pairs)
 
 
 @lru_cache(maxsize=32)
 def streams(pairs: int, quadrature: str) -> Streams:
     """The upward half of the paper's rule (14), or the Gauss rule of [0, 1]."""
     full_range = quadrature == "gauss"
-    nodes, weight = _gauss(2 * pairs, pairs) if full_range else _gauss(pairs, pairs)
+    fixed, weight = _gauss(2 * pairs, pairs) if full_range else _gauss(pairs, pairs)
     if not full_range:
-        nodes, weight = (nodes + _ONE) >> 1, weight / 2
-    mu = _rounded(nodes)
-    return Streams(mu, weight, _table(nodes, 2 * pairs), np.sqrt(weight * mu), full_range)
+        fixed, weight = (fixed + _ONE) >> 1, weight / 2
+    mu = fixed.astype(float) / float(_ONE)
+    nodes = np.array([split_exact(Fraction(node, _ONE)) for node in fixed]).T
+    flux, table = np.sqrt(weight * mu), legendre(nodes[:, None], MEAN, 2 * pairs)
+    return Streams(mu, weight, flux, flux / mu, full_range, nodes, MEAN, table)
 
 
-def legendre_at(mu: Fraction, count: int) -> Array:
-    """P_l(μ) at [part, l] for l < count, in the two parts of `Streams.legendre`."""
-    return _table(round(mu * _ONE), count)
+@lru_cache(maxsize=32)
+def harmonics(rule: Streams, orders: range) -> Streams:
+    """The same streams for orders m ≥ 1."""
+    return replace(rule, orders=orders, legendre=legendre(rule.nodes[:, None], orders, 2 * rule.pairs))
 
 
 def _gauss(order: int, count: int) -> tuple[Any, Array]:
@@ -70,15 +91,3 @@ def _legendre(x: Any) -> Iterator[Any]:
     while True:
         yield value
         l, before, value = l + 1, value, ((2 * l + 1) * (x * value >> _BITS) - l * before) // (l + 1)
-
-
-def _table(x: Any, count: int) -> Array:
-    def parts(value: Any) -> Array:
-        coarse = (value + _STEP // 2) & -_STEP
-        return _rounded([coarse, value - coarse])
-
-    return np.stack([parts(value) for value in islice(_legendre(x), count)], axis=-1)
-
-
-def _rounded(fixed: Any) -> Array:
-    return np.asarray(np.array(fixed, dtype=float) / float(_ONE))

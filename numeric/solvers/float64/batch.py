@@ -1,0 +1,93 @@
+"""A batch in chunks that bound the memory. A single problem is a batch of one."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...problem.members import Members
+from ...problem.posing import Problem
+from .column import Column
+from .diffuse import diffuse_energies
+from .lighting import lighting
+from .peaked import too_peaked
+from .split import Array
+from .stack import chunk_size
+from .strata import Strata, strata
+from .streams import Streams
+
+_BLOCK_ENTRIES = 2**19  # moments that are gathered at a time: each layer is a step in Python
+
+
+class Batch:
+    """Some members of a problem. What fits in one block, or in one chunk, is kept for the next question."""
+
+    def __init__(self, problem: Problem, rule: Streams, members: Members) -> None:
+        self.problem, self.rule, self.members = problem, rule, members
+        count, self._emits = len(problem.clouds), problem.emits
+        self._chunk = max(1, chunk_size(rule.pairs) // count)
+        self._block = self._chunk * max(1, _BLOCK_ENTRIES // (2 * rule.pairs * count * self._chunk))
+        self._kept: Strata | None = None
+
+    @property
+    def is_one_chunk(self) -> bool:
+        """Whether all members are solved together."""
+        return self.members.count <= self._chunk
+
+    def peaked(self) -> Any:
+        """Which members have a phase function that is too peaked, or None."""
+        found = [(rows, too_peaked(self.rule, layers)) for rows, _, layers in self._blocks()]
+        if all(x is False or not x.any() for _, x in found):
+            return None
+        peaked = np.empty(self.members.count, bool)
+        for rows, values in found:
+            peaked[rows] = values
+        return peaked
+
+    def gather(self, compute: Callable[[Column], Array], shape: tuple[int, ...]) -> Array:
+        """At [member, …]: something that each member's column has, of that shape."""
+        values = np.empty((self.members.count, *shape))
+        if values.size:
+            for rows, column in self._only if self.is_one_chunk else self._columns():
+                values[rows] = compute(column)
+        return values
+
+    def diffuse_energies(self) -> Array:
+        """R, T and A at [quantity, member], for one layer in diffuse light over a black surface."""
+        values = np.empty((3, self.members.count))
+        for rows, members, block in self._blocks():
+            for some in _slices(members.count, self._chunk):
+                layer = block if members.count <= self._chunk else block.members(some)
+                inputs = (
+                    (x[0, :, 0] if x.size > 1 else x[0, 0, 0] for x in layer[:3])
+                    if layer.shared
+                    else layer[:3]
+                )
+                values[:, rows][:, some] = diffuse_energies(layer.medium(self.rule), *inputs).reshape(3, -1)
+        return values
+
+    @cached_property
+    def _only(self) -> list[tuple[slice, Column]]:
+        return list(self._columns())
+
+    def _blocks(self) -> Iterator[tuple[slice, Members, Strata]]:
+        if 0 < self.members.count <= self._block:
+            self._kept = self._kept or strata(self.problem, self.rule, self.members, self._emits)
+            yield slice(0, self.members.count), self.members, self._kept
+            return
+        for rows in _slices(self.members.count, self._block):
+            members = self.members.some(rows)
+            yield rows, members, strata(self.problem, self.rule, members, self._emits)
+
+    def _columns(self) -> Iterator[tuple[slice, Column]]:
+        for rows, members, layers in self._blocks():
+            light = lighting(self.problem, self.rule, members, self._emits)
+            for some in _slices(members.count, self._chunk):
+                place = slice(rows.start + some.start, rows.start + some.stop)
+                parts = (layers, light) if self.is_one_chunk else (layers.members(some), light.members(some))
+                yield place, Column(self.rule, *parts)
+
+
+def _slices(count: int, size: int) -> Iterator[slice]:
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))

@@ -1,0 +1,80 @@
+"""Phase functions that are too peaked for their streams, and so for float64."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...problem.sizes import MAX_BALL_STREAMS
+from .linear import plus_diagonal
+from .moments import Moments
+from .scattering import Scattering
+from .split import Array
+from .strata import Strata
+from .streams import Streams
+
+_LEAST_EFFICIENCY = 1e-4  # a computed η is known to a few 1e-16, which is 1e-12 of this
+_LEAST_LOSS = 9e-4  # 1 − p_l; the most forward phase function of 2048 streams has 1/1025
+_ENTRIES = 2**16  # of the matrices that are tested together
+
+
+def too_peaked(rule: Streams, strata: Strata) -> Any:
+    """Whether each member is, or one answer for all of them."""
+    if strata.closure or (rule.full_range and not rule.is_mean):  # then η has the eigenvalues of the mean
+        return False
+    loss = strata.medium(rule).least_loss
+    if loss is None:
+        return _indefinite(rule, strata).any((0, 2))
+    if not loss.ndim and loss >= _LEAST_LOSS:
+        return False
+    # Truncation can leave η indefinite, and then the modes oscillate.
+    peaked = strata.coalbedo + strata.omega * loss < _LEAST_EFFICIENCY
+    if rule.full_range:
+        # All that is scattered back is a part `loss` of the light, and would keep few digits.
+        peaked = np.where(loss > 0, (loss < _LEAST_LOSS) & (2 * rule.pairs <= MAX_BALL_STREAMS), peaked)
+    return peaked.any((0, 2))
+
+
+def _indefinite(rule: Streams, strata: Strata) -> Any:
+    """Where η has too small an eigenvalue. A bound clears most layers, and Cholesky's method most others."""
+    value = strata.moments.value
+    found = strata.omega * _largest_gain(rule, value) > 1 - _LEAST_EFFICIENCY
+    suspects = np.argwhere(found)
+    omega, value = (
+        np.broadcast_to(strata.omega, found.shape),
+        np.broadcast_to(value, (*found.shape, value.shape[-1])),
+    )
+    size = max(1, _ENTRIES // (rule.pairs**2 * len(rule.orders)))
+    for start in range(0, len(suspects), size):
+        some = tuple(suspects[start : start + size, :2].T)
+        medium = Scattering(rule, Moments(value[some], value[some], np.False_, omega[some], omega[some]))
+        found[some] = _has_small_efficiency(medium, omega[some]).any(-1, keepdims=True)
+    return found
+
+
+def _has_small_efficiency(medium: Scattering, omega: Array) -> Any:
+    even, odd = medium.gains()
+    if medium.rule.is_mean:
+        even = even - np.sqrt(np.outer(medium.rule.weight, medium.rule.weight))  # the isotropic part
+    margin = plus_diagonal(-omega[..., None, None] * np.array([even, odd]), 1 - _LEAST_EFFICIENCY)
+    try:
+        np.linalg.cholesky(margin)
+    except np.linalg.LinAlgError:
+        return (np.linalg.eigvalsh(margin)[..., 0] < 0).any(0)
+    return np.zeros(margin.shape[1:-2], bool)
+
+
+def _largest_gain(rule: Streams, moments: Array) -> Array:
+    """A bound on the eigenvalues of 1 − η. Double-Gauss streams keep the functions with l < n orthonormal."""
+    n = rule.pairs
+    high = np.maximum(moments[..., n:].max(-1), 0)
+    bound: Array = np.maximum(moments[..., 1:].max(-1), 0) + (_overlap(rule) - 1) * high
+    return bound
+
+
+@lru_cache(maxsize=32)
+def _overlap(rule: Streams) -> float:
+    """The largest eigenvalue of 1 − η if every moment were 1."""
+    ones = np.ones((1, 2 * rule.pairs))
+    gains = Scattering(rule, Moments(ones, ones, np.False_, ones, ones)).gains()
+    return max(float(np.linalg.eigvalsh(np.array(gains)).max()), 1)
