@@ -25,6 +25,7 @@ Formula = Callable[[tuple[Any, ...]], Any]  # of the values of the variables
 class Formulas:
     """γ₁, γ₂ and γ₃ as a function, in whatever arithmetic its arguments have.
 
+    >>> from fractions import Fraction
     >>> [str(x) for x in Formulas("own: 2 - omega : omega : 1/2 - g*mu0**2")(1, Fraction(1, 3), 1)]
     ['1', '1', '1/6']
     """
