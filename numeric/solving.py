@@ -49,7 +49,8 @@ def solve(
     if digits is not None:
         warn_of_floats(problem, digits)
     result = Result(problem, digits, Cautious(_start(solver, problem, digits, progress), problem))
-    for name in ENERGIES:
+    # The proof of a faint T may be far dearer than that of R, or out of reach.
+    for name in ENERGIES[:1] if solver == "proved limit" else ENERGIES:
         getattr(result, name)
     return result
 
@@ -66,10 +67,8 @@ def choose_solver(problem: Problem, digits: int | None, certify: bool) -> tuple[
         raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {digits}")
     if problem.shape is not None:
         raise InputError("arrays are solved in float64 only: with digits, solve one cloud at a time")
-    if limit and certify:
-        raise InputError("the limit of infinitely many streams is estimated, and cannot be certified")
     if limit:
-        return "limit", digits
+        return "proved limit" if certify else "limit", digits
     if not certify and _is_the_papers(problem):
         return "mpmath", digits
     if problem.streams > MAX_BALL_STREAMS:
@@ -103,6 +102,6 @@ def _start(solver: str, problem: Problem, digits: int | None, progress: Progress
         from .solvers.ball import BallSolution
 
         return BallSolution(problem, digits, progress)
-    from .solvers.limit import LimitSolution
+    from .solvers.limit import LimitSolution, ProvedSolution
 
-    return LimitSolution(problem, digits, progress)
+    return (LimitSolution if solver == "limit" else ProvedSolution)(problem, digits, progress)

@@ -66,7 +66,7 @@ def status(problem: Problem, solver: str, digits: int | None) -> str:
     """How far the digits can be trusted, and of what they are the digits."""
     text = _STATUS["float64" if digits is None else solver].format(digits=digits)
     if problem.streams == math.inf:
-        return text
+        return text + " The radius holds for the equation of transfer itself." * (solver == "ball")
     model = "this closure" if problem.closure else f"these {problem.streams} streams"
     return f"{text} The numbers are those of {model}, not of the limit (--streams inf)."
 

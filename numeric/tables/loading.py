@@ -301,5 +301,5 @@ def _check_closure(spec: Spec) -> None:
 
 def _check_streams(value: str, options: Mapping[str, Any]) -> None:
     stream_count(value)
-    if value == "inf" and (switches := [name for name in _SWITCHES if name in options]):
+    if value == "inf" and (switches := [name for name in _SWITCHES if name in options and name != "certify"]):
         raise InputError(f"{switches[0]} needs a finite number of streams, not inf")

@@ -133,7 +133,7 @@ def test_a_column_file_gives_what_its_flags_give_and_says_how_moments_were_read(
         ("--temperature 300", "wavenumber or a band"),
         ("--band 1:2", "needs a temperature"),
         ("--column none.toml", "either column or tau"),
-        ("--streams inf --certify", "cannot be certified"),
+        ("--streams inf --certify --digits 60", "cannot be proved to 60 digits"),
     ],
 )
 def test_bad_input_gets_one_line_and_exit_2(cli, extra, cause):

@@ -8,7 +8,7 @@ A ramp that travels down and one that travels up add up to a B that is linear in
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from flint import ctx
 
@@ -33,6 +33,13 @@ class Grading(NamedTuple):
         return x * ratio, weight * ratio * (1 + (self.power - 1) / bend)
 
 
+class Part(Protocol):
+    """A part of a composite rule."""
+
+    def nodes(self) -> list[tuple[Ball, Ball]]:
+        """Its cosines, ascending, with their weights, at the working precision."""
+
+
 class Rule(NamedTuple):
     """A quadrature of n nodes on (0, 1)."""
 
@@ -41,6 +48,7 @@ class Rule(NamedTuple):
     grading: Grading | None = None  # of double-Gauss nodes, on the way to infinitely many streams
     given: tuple[tuple[Fraction, Fraction], ...] = ()  # nodes and weights, in place of a quadrature's
     moments: int | None = None
+    panels: tuple[Part, ...] = ()  # in ascending μ, in place of a quadrature
 
     @property
     def terms(self) -> int:
@@ -105,6 +113,9 @@ def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
     """Cosines in ascending order, and weights that sum to 1."""
     if rule.given:
         return tuple(ball(mu) for mu, _ in rule.given), tuple(ball(w) for _, w in rule.given)
+    if rule.panels:
+        cosines, weights = zip(*(node for panel in rule.panels for node in panel.nodes()), strict=True)
+        return cosines, weights
     degree = 2 * rule.n if rule.quadrature == "gauss" else rule.n
     nodes = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(rule.n))]
     if rule.quadrature != "gauss":

@@ -13,8 +13,8 @@ from .directions import Directions
 from .propagator import Propagator
 
 Rows = list[list[Ball]]
-# What is measured: the flux that is absorbed or scattered, or the intensity along a ray of this |μ|.
-Probe = Literal["absorbed", "scattered"] | Fraction
+# What is measured: the flux that is absorbed, or the intensity along a ray of this |μ|.
+Probe = Literal["absorbed"] | Fraction
 
 
 def rate(probe: Probe) -> Fraction:
@@ -70,8 +70,7 @@ class Medium:
     def gain(self, probe: Probe) -> tuple[list[Ball], list[Ball]]:
         """What a unit of τ adds to a probe's signal, in the same form as `source`."""
         if not isinstance(probe, Fraction):
-            share = self.coalbedo if probe == "absorbed" else self._omega
-            taken = self.directions.padded([share / mu for mu in self.directions.cosines])
+            taken = self.directions.padded([self.coalbedo / mu for mu in self.directions.cosines])
             return taken, taken
         along, against = self.source(probe)
         per_tau = ball(1 / probe)

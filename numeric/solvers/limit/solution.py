@@ -35,9 +35,7 @@ class LimitSolution:
         self._members: dict[int, Member] = {}
 
     def read(self, query: Query) -> Reading:
-        if query.name in _OF_STREAMS:
-            instead = ": ask for intensity(mu)" if query.name == "intensities" else ""
-            raise InputError(f"{query.name} has no limit at infinitely many streams{instead}")
+        check_has_limit(query)
         # The lengths need no nodes, only moments, and a new one may come out at ±1 with any of them.
         nodes = NODES[-HISTORY:] if query.name == "penetration_lengths" else NODES
         values = [self._value(query, n) for n in nodes[: HISTORY - 1]]
@@ -79,6 +77,13 @@ class LimitSolution:
     def __getstate__(self) -> dict[str, Any]:
         """A progress bar does not pickle."""
         return self.__dict__ | {"_members": {}, "_progress": None}
+
+
+def check_has_limit(query: Query) -> None:
+    """Refuse what belongs to the streams."""
+    if query.name in _OF_STREAMS:
+        instead = ": ask for intensity(mu)" if query.name == "intensities" else ""
+        raise InputError(f"{query.name} has no limit at infinitely many streams{instead}")
 
 
 def _grading(problem: Problem, digits: int) -> Grading:

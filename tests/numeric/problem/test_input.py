@@ -33,7 +33,7 @@ BAD = [
     ("digits", lambda: solved(digits=0)),
     ("to 1000", lambda: solved(digits=1001)),
     ("512 streams", lambda: solved(streams=514, certify=True)),
-    ("cannot be certified", lambda: solved(streams="inf", certify=True)),
+    ("cannot be proved to 60 digits", lambda: solved(streams="inf", certify=True, digits=60)),
     ("finite number of streams", lambda: solved(streams=math.inf, delta_m=True)),
     ("use a beam", lambda: solved(light=Light.stream(1), streams="inf")),
     ("float64 only", lambda: solved(Cloud([1, 2], omega=1), digits=20)),

@@ -100,7 +100,7 @@ def test_a_column_takes_the_surface_light_and_band_of_each_row(tmp_path):
         ({"taus": 1}, "did you mean tau"),
         ({"coalbedo": 0}, "exactly one of omega and coalbedo"),
         ({"column": "x.toml"}, "either column or tau"),
-        ({"streams": "inf", "certify": True}, "certify needs a finite number of streams"),
+        ({"streams": "inf", "delta_m": True}, "delta_m needs a finite number of streams"),
         ({"certify": "false"}, "true or false"),
         ({"digits": 1001}, "digits must be from 1 to 1000"),
         ({"quadrature": "lobatto"}, "quadrature must be"),

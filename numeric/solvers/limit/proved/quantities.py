@@ -1,0 +1,103 @@
+"""How the residual reaches each quantity (step 6)."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ....problem.posing import Point, Problem
+from ...ball.arithmetic import Ball, arb, ball
+from ...protocol import Query
+from .residual import HORIZON, Residual
+from .transport import Sizes, incident_flux
+
+_QUADRATURE = Fraction(1, 6)  # of D: the error of the sum for a flux
+
+
+class Demand(NamedTuple):
+    """All that the bound needs to know of a query."""
+
+    sizes: Sizes
+    gains: list[Residual]  # the error of each of its numbers is at most gain·residual
+    gap: Fraction  # from its level to the nearest other boundary
+
+
+def demand(problem: Problem, query: Query, sizes: Sizes, peak: Ball) -> Demand:
+    """For R, T and A, the sizes are those without emission."""
+    if query.level is None:
+        gains, gap = [Residual(_energy(problem, query.name, sizes.collisions), 0)], Fraction(1)
+    else:
+        point = problem.locate(*query.level)
+        gains = _Level(problem, point, sizes.collisions, peak).gains(query)
+        gap = min(filter(None, (abs(point.depth - x) for x in [0, *problem.bottoms])), default=Fraction(1))
+    return Demand(sizes, [_times(gain, sizes.path) for gain in gains], gap)
+
+
+def _energy(problem: Problem, name: str, collisions: Ball) -> Ball:
+    """The light of each side is solved alone. The factor 3/2 covers the sum for the incident flux."""
+    if name == "absorptance":
+        coalbedo = max((cloud.coalbedo for cloud in problem.clouds if cloud.tau), default=Fraction(0))
+        gain = (ball(coalbedo) * (1 + collisions)).min(2)
+    else:
+        gain = _flux(collisions, leaves=name == "reflectance" or not problem.surface.albedo)
+    sides = len({source.side for source in problem.light.sources})
+    return 3 * sides * gain / (2 * incident_flux(problem))
+
+
+def _flux(collisions: Ball, leaves: bool) -> Ball:
+    """A photon leaves only once, and crosses a level at most once for each flight."""
+    return ball(1 + _QUADRATURE) + (0 if leaves else collisions)
+
+
+class _Level(NamedTuple):
+    problem: Problem
+    point: Point
+    collisions: Ball
+    peak: Ball
+
+    def gains(self, query: Query) -> list[Residual]:
+        point, per_steradian = self.point, 1 / (4 * arb.pi())
+        net, either = _flux(self.collisions, leaves=True), _flux(self.collisions, leaves=False)
+        match query.name:
+            case "flux_direct":
+                return [Residual(0, 0)]
+            case "flux_net":
+                return [Residual(net, 0)]
+            case "flux_up":
+                return [Residual(either if point.depth else net, 0)]
+            case "flux_down" | "flux_down_diffuse":
+                return [Residual(either if point.height or self.problem.surface.albedo else net, 0)]
+            case "k_integral":
+                return [Residual(2 * either * per_steradian, 0)]
+            case "actinic_flux":
+                return [self._actinic]
+            case "heating_rate":
+                return [_times(self._actinic, ball(self.problem.clouds[point.layer].coalbedo))]
+            case "moments":  # I_2 = (3K − I_0)/2
+                second = Residual(3 * either + self._actinic.total / 2, self._actinic.local / 2)
+                return [_times(gain, per_steradian) for gain in (self._actinic, Residual(net, 0), second)]
+            case "intensity":  # a Fourier term is at most twice the largest value
+                return [_times(self._ray(abs(query.mu)), per_steradian * (2 if query.mode else 1))]
+        raise NotImplementedError(query.name)
+
+    def _ray(self, mu: Fraction) -> Residual:
+        if not mu:
+            return _times(self._actinic, self.peak)
+        return Residual(self._entering + self._scattered / ball(mu), 0)
+
+    @property
+    def _actinic(self) -> Residual:
+        """The factor exceeds 1/(1 − G₀·exp(−HORIZON))."""
+        return _times(Residual(self._entering + HORIZON * self._scattered, 1), arb("1.01"))
+
+    @property
+    def _entering(self) -> Ball:
+        """The error of the intensity that enters at a face, for a unit of D."""
+        return 4 * self.collisions + 8
+
+    @property
+    def _scattered(self) -> Ball:
+        """That of the source function, integrated over depth."""
+        return self.peak * self.collisions + 1
+
+
+def _times(gain: Residual, factor: Ball) -> Residual:
+    return Residual(gain.total * factor, gain.local * factor)

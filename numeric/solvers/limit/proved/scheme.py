@@ -1,0 +1,83 @@
+"""A quadrature and a number of moments: the bound on what they miss, and their choice for a given bound."""
+
+from fractions import Fraction
+
+from ....problem.posing import Problem
+from ...ball.arithmetic import Ball, arb
+from ...ball.directions import Rule
+from .envelope import Envelope
+from .panels import Horizon, Panel
+from .planning import plan
+from .quantities import Demand
+from .residual import Majorants, Residual
+
+MOST_NODES = 512  # in each hemisphere
+_SECANTS = 25  # a guess at σ, which is known only once the nodes are
+_SHARES = 8  # a guess at the number of panels
+
+
+class Scheme:
+    """Panels from the horizon up, and the moments that are kept."""
+
+    def __init__(
+        self, problem: Problem, envelope: Envelope, panels: tuple[Horizon | Panel, ...], terms: int
+    ) -> None:
+        self._problem, self._peak, self._tail = problem, envelope.peak, envelope.tail(terms)
+        nodes = [node for panel in panels for node in panel.nodes()]
+        self.rule, self.least_cosine = Rule("panels", len(nodes), panels=panels, moments=terms), nodes[0][0]
+        self._secants = sum(weight / mu for mu, weight in nodes)
+        majorant = envelope.majorant(terms)
+        self._points = [panel.points(majorant) for panel in panels]
+        self._residuals: dict[tuple[int, Fraction], Residual] = {}
+
+    def errors(self, demand: Demand) -> list[Ball]:
+        """The theorem: how far each number of a solve can be from that of the equation of transfer."""
+        residual = self.residual(demand)
+        if not residual.total * demand.sizes.path < demand.sizes.most_residual:
+            return [arb.pos_inf() for _ in demand.gains]
+        return [gain.dot(residual).upper() for gain in demand.gains]
+
+    def residual(self, demand: Demand) -> Residual:
+        """In units of Y."""
+        key = id(demand.sizes), demand.gap
+        if key not in self._residuals:
+            majorants = Majorants.of(self._problem, demand.sizes, self._peak, self._secants, demand.gap)
+            parts = [*map(majorants.of_panel, self._points), majorants.of_tail(self._tail)]
+            total, local = map(sum, zip(*parts, strict=True))
+            self._residuals[key] = Residual(total, local + majorants.floor)
+        return self._residuals[key]
+
+    def meets(self, demand: Demand, allowed: list[Ball]) -> bool:
+        return all(error < most for error, most in zip(self.errors(demand), allowed, strict=True))
+
+
+def choose(problem: Problem, envelope: Envelope, demand: Demand, allowed: list[Ball]) -> Scheme | None:
+    """A small scheme whose errors are within those allowed. None if it would be too large."""
+    for shares in _SHARES, 4 * _SHARES, 100 * _SHARES:
+        if not (draft := _draft(problem, envelope, demand, allowed, shares)):
+            break
+        if (scheme := Scheme(problem, envelope, *draft)).meets(demand, allowed):
+            return scheme
+    return None
+
+
+def _draft(
+    problem: Problem, envelope: Envelope, demand: Demand, allowed: list[Ball], shares: int
+) -> tuple[tuple[Horizon | Panel, ...], int] | None:
+    """The tail and each panel may have one share of the error."""
+    gains = [[x / most for x in gain] for gain, most in zip(demand.gains, allowed, strict=True)]
+    gains.append([demand.sizes.path / demand.sizes.most_residual, arb()])
+    price = Residual(*(_float(shares * sum(column)) for column in zip(*gains, strict=True)))
+    balls = Majorants.of(problem, demand.sizes, envelope.peak, arb(_SECANTS), demand.gap)
+    majorants = Majorants(*map(_float, balls))
+    if not (terms := envelope.terms_within(1 / price.dot(majorants.of_tail(1)))):
+        return None
+    panels = plan(envelope.majorant(terms), lambda points: price.dot(majorants.of_panel(points)))
+    if not panels or sum(panel.count for panel in panels[1:]) >= MOST_NODES:
+        return None
+    return panels, terms
+
+
+def _float(x: Ball) -> float:
+    """Capped, so that a product of two is finite."""
+    return min(float(x), 1e100)
