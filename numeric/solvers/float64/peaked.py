@@ -65,16 +65,17 @@ def _has_small_efficiency(medium: Scattering, omega: Array) -> Any:
 
 
 def _largest_gain(rule: Streams, moments: Array) -> Array:
-    """A bound on the eigenvalues of 1 − η. Double-Gauss streams keep the functions with l < n orthonormal."""
-    n = rule.pairs
-    high = np.maximum(moments[..., n:].max(-1), 0)
-    bound: Array = np.maximum(moments[..., 1:].max(-1), 0) + (_overlap(rule) - 1) * high
+    """A bound on the eigenvalues of 1 − η, from the largest moment and the largest past l = n."""
+    low, whole = _overlaps(rule)
+    largest, high = (moments[..., start:].max(-1, initial=0) for start in (1, rule.pairs))
+    bound: Array = low * largest + (whole - low) * high
     return bound
 
 
 @lru_cache(maxsize=32)
-def _overlap(rule: Streams) -> float:
-    """The largest eigenvalue of 1 − η if every moment were 1."""
-    ones = np.ones((1, 2 * rule.pairs))
+def _overlaps(rule: Streams) -> tuple[float, float]:
+    """The largest eigenvalue of 1 − η if the first n moments were 1, and if all were."""
+    ones = 1.0 * (np.arange(2 * rule.pairs) < np.reshape([rule.pairs, 2 * rule.pairs], (2, 1, 1)))
     gains = Scattering(rule, Moments(ones, ones, np.False_, ones, ones)).gains()
-    return max(float(np.linalg.eigvalsh(np.array(gains)).max()), 1)
+    low, whole = np.linalg.eigvalsh(np.array(gains)).max((0, 2, 3))
+    return low, whole

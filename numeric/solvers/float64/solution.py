@@ -34,7 +34,7 @@ class Float64Solution:
     """A problem, or a batch of them, in float64."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._rule = problem, streams(problem.pairs, problem.quadrature)
+        self.problem, self._rule = problem, streams(problem.pairs, problem.quadrature, problem.nodes)
         self._members = Members(problem.shape)
         self._batch = Batch(problem, self._rule, self._members)
         self._balls: dict[int, Solution] = {}

@@ -51,14 +51,18 @@ class Streams:
 
 
 @lru_cache(maxsize=32)
-def streams(pairs: int, quadrature: str) -> Streams:
-    """The upward half of the paper's rule (14), or the Gauss rule of [0, 1]."""
+def streams(pairs: int, quadrature: str, given: tuple[tuple[Fraction, Fraction], ...] = ()) -> Streams:
+    """The upward half of the paper's rule (14), the Gauss rule of [0, 1], or `given` cosines and weights."""
     full_range = quadrature == "gauss"
-    fixed, weight = _gauss(2 * pairs, pairs) if full_range else _gauss(pairs, pairs)
-    if not full_range:
-        fixed, weight = (fixed + _ONE) >> 1, weight / 2
-    mu = fixed.astype(float) / float(_ONE)
-    nodes = np.array([split_exact(Fraction(node, _ONE)) for node in fixed]).T
+    if given:
+        cosines, weight = [mu for mu, _ in given], np.array([weight for _, weight in given], float)
+    elif full_range:
+        fixed, weight = _gauss(2 * pairs, pairs)
+        cosines = [Fraction(x, _ONE) for x in fixed]
+    else:
+        fixed, weight = _gauss(pairs, pairs)
+        cosines, weight = [Fraction(x + _ONE, 2 * _ONE) for x in fixed], weight / 2
+    mu, nodes = np.array(cosines, float), np.array(list(map(split_exact, cosines))).T
     flux, table = np.sqrt(weight * mu), legendre(nodes[:, None], MEAN, 2 * pairs)
     return Streams(mu, weight, flux, flux / mu, full_range, nodes, MEAN, table)
 
