@@ -8,7 +8,8 @@ from click.core import ParameterSource
 
 from ..numeric.audit import audit, audit_results, export_cases
 from ..numeric.audit.cases.suite import STREAMS
-from ..numeric.audit.reporting.maps import check_destination, save_maps
+from ..numeric.audit.saving import check_destination, save
+from ..numeric.problem.closure import NAMES
 from ..numeric.problem.posing import QUADRATURES
 from .terminal import json_option, print_json, progress_bar
 
@@ -18,6 +19,17 @@ _SUITE = ("streams", "quadrature", "columns")
 
 @click.command("audit")
 @click.argument("solver", required=False)
+@click.option("--two-stream", is_flag=True, help="SOLVER is a layer function of a two-stream code.")
+@click.option("--closure", metavar="NAME", help=f"{', '.join(NAMES)} or own:G1:G2:G3.  [default: found]")
+@click.option("--float32", is_flag=True, help="The solver computes in single precision.")
+@click.option(
+    "--range",
+    "ranges",
+    multiple=True,
+    metavar="NAME=LOW:HIGH",
+    callback=lambda context, option, texts: _ranges(texts),
+    help="The values of tau, omega, g or mu0 that a two-stream code is meant for.",
+)
 @click.option(
     "--streams",
     default=",".join(map(str, STREAMS)),
@@ -51,7 +63,9 @@ def command(
     """
     if sum(way is not None for way in (solver, export, results)) != 1:
         raise click.UsageError("give one of SOLVER, --export FILE and --results FILE")
-    options["streams"] = options["streams"].split(",")
+    if options["two_stream"]:
+        _refuse("--two-stream", *_SUITE)
+    options["streams"] = STREAMS if options["two_stream"] else options["streams"].split(",")
     options["accept"] = [kind.strip() for kinds in options["accept"] for kind in kinds.split(",")]
     if export:
         _refuse("--export", "tolerance", "accept", "timeout", "report")
@@ -72,9 +86,29 @@ def command(
     else:
         click.echo(outcome)
     if report:
-        save_maps(outcome, report)
+        save(outcome, report)
         click.echo(f"Wrote {report}", err=True)
     return 0 if outcome.passed else 1
+
+
+def _ranges(texts: tuple[str, ...]) -> dict[str, tuple[float | None, float | None]]:
+    """Each is NAME=LOW:HIGH, where an end may be left out, or NAME=VALUE."""
+    ranges = {}
+    for text in (part.strip() for joined in texts for part in joined.split(",")):
+        name, _, span = text.partition("=")
+        try:
+            low, high = (
+                float(end) if end.strip() else None
+                for end in (span.split(":") if ":" in span else [span] * 2)
+            )
+        except ValueError:
+            low = high = None
+        if low is None and high is None:
+            raise click.UsageError(f"--range takes NAME=LOW:HIGH, such as tau=1e-6:1e4, not {text!r}")
+        if (name := name.strip().lower()) in ranges:
+            raise click.UsageError(f"--range gives {name} twice")
+        ranges[name] = low, high
+    return ranges
 
 
 def _refuse(mode: str, *names: str) -> None:

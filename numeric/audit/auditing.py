@@ -1,30 +1,35 @@
 """An audit, from start to finish."""
 
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 from ..errors import InputError
 from ..files.text import FilePath
-from ..problem.exact import quote
+from ..problem.closure import ClosureLike, as_closure
 from ..solvers.protocol import Progress
-from .cases.case import Solver, is_plain
+from .cases.case import is_plain
 from .cases.suite import STREAMS, Probe, select
-from .causes.kinds import KINDS
+from .judging.accepting import Accepted
 from .judging.allowance import Allowance
 from .judging.trial import Trial
-from .reporting.findings import group
+from .reporting.findings import ranked
+from .reporting.grouping import group
 from .reporting.report import Report
 from .running.csv_exchange import read_results
 from .running.loading import Target, identify
-from .running.timeouts import run_cases
-
-_LONGEST_TIMEOUT = 86_400
+from .running.timeouts import Runner
+from .running.worker import Worker
+from .two_stream.auditing import Terms, audit_function
+from .two_stream.cases.space import Ranges
 
 
 def audit(
-    solver: str | Solver,
+    solver: str | Callable[..., Any],
     *,
+    two_stream: bool = False,
+    closure: ClosureLike | None = None,
+    float32: bool = False,
+    ranges: Ranges | None = None,
     streams: int | Iterable[int] = STREAMS,
     quadrature: str = "double-gauss",
     columns: bool = False,
@@ -35,19 +40,41 @@ def audit(
 ) -> Report:
     """Judge a function, or the solver that `load_solver` finds by name, against certified answers.
 
-    The function takes a `Case` and returns (R, T) or (R, T, A). With `columns` it takes a `Column` instead,
-    and meets stacks, surfaces and emission too. `tolerance` is the relative error allowed, `timeout` the
-    seconds for one case, and `accept` the kinds of finding that are known.
+    With `two_stream` the function names its arguments out of tau, omega, g, mu0, planck_top and
+    planck_bottom, and returns a mapping with any of r_diffuse, t_diffuse, r_direct, t_direct, t_total,
+    source_up and source_down. Its `closure` is found, unless it is stated. `ranges`, such as
+    {"tau": (1e-6, 1e4)}, are the inputs that it is meant for.
+
+    Otherwise it takes a `Case` and returns (R, T) or (R, T, A). With `columns` it takes a `Column` instead,
+    and meets stacks, surfaces and emission too.
+
+    `float32` is for a solver in single precision, `tolerance` is the relative error allowed, and `timeout`
+    the seconds for one case. `accept` lists what is known: "KIND", or "KIND:LIMIT" for errors up to a limit.
     """
-    allowance, kinds = Allowance(tolerance), _kinds(accept)
-    if timeout is not None and not 0 < timeout <= _LONGEST_TIMEOUT:
-        raise InputError(f"the timeout must be above 0 and at most {_LONGEST_TIMEOUT} seconds, not {timeout}")
-    target = identify(solver, quadrature, columns)
-    probes = select(streams, quadrature, target.columns)
-    outcomes = run_cases(solver, probes, target.columns, timeout)
-    with closing(outcomes):
-        trials = (Trial(probe, outcome, allowance) for probe, outcome in zip(probes, outcomes, strict=True))
-        return _report(target, _judged(trials, probes, progress), kinds)
+    accepted, target = Accepted(accept), identify(solver, quadrature, columns)
+    if two_stream:
+        if target.adapter or (streams, quadrature, columns) not in (
+            (n, "double-gauss", False) for n in (STREAMS, 2)
+        ):
+            raise InputError(
+                "a two-stream audit is of a layer function: it has no streams, quadrature or columns"
+            )
+        terms = Terms(
+            None if closure is None else as_closure(closure),
+            ranges,
+            Allowance(tolerance, float32, True),
+            accepted,
+        )
+        return audit_function(solver, target, terms, timeout, progress)
+    if closure is not None or ranges or float32:
+        raise InputError("a closure, ranges and float32 are for a two-stream audit")
+    allowance, probes = Allowance(tolerance), select(streams, quadrature, target.columns)
+    with Worker(solver) as worker:
+        runner = Runner(worker, timeout)
+        trials = (
+            Trial(probe, runner.run_column(probe.column, target.columns), allowance) for probe in probes
+        )
+        return _report(target, _judged(trials, probes, progress), accepted)
 
 
 def audit_results(
@@ -58,27 +85,20 @@ def audit_results(
     progress: Progress | None = None,
 ) -> Report:
     """Judge a file of answers to the cases that `export_cases` wrote."""
-    allowance, kinds = Allowance(tolerance), _kinds(accept)
+    allowance, accepted = Allowance(tolerance), Accepted(accept)
     outcomes, notes = read_results(path)
     probes = list(outcomes)
     trials = (Trial(probe, outcome, allowance) for probe, outcome in outcomes.items())
     target = Target(str(path), None, columns=not all(is_plain(probe.column) for probe in probes))
-    return _report(target, _judged(trials, probes, progress), kinds, notes)
+    return _report(target, _judged(trials, probes, progress), accepted, notes)
 
 
-def assert_passes_audit(solver: str | Solver, **options: Any) -> None:
+def assert_passes_audit(solver: str | Callable[..., Any], **options: Any) -> None:
     """For tests: fail, with the findings as the message, unless `audit(solver, **options)` passes."""
     __tracebackhide__ = True  # for pytest
     report = audit(solver, **options)
     if not report.passed:
         raise AssertionError(str(report))
-
-
-def _kinds(accept: Collection[str]) -> set[str]:
-    kinds = {accept} if isinstance(accept, str) else set(accept)
-    for kind in kinds - set(KINDS):
-        raise InputError(f"no finding is of the kind {quote(kind)}: the kinds are {', '.join(sorted(KINDS))}")
-    return kinds
 
 
 def _judged(trials: Iterable[Trial], probes: Sequence[Probe], progress: Progress | None) -> list[Trial]:
@@ -94,12 +114,12 @@ def _judged(trials: Iterable[Trial], probes: Sequence[Probe], progress: Progress
     return judged
 
 
-def _report(target: Target, trials: list[Trial], accept: set[str], notes: Sequence[str] = ()) -> Report:
-    findings = group(trials, target)
+def _report(target: Target, trials: list[Trial], accepted: Accepted, notes: Sequence[str] = ()) -> Report:
+    found = group(trials, target, accepted)
     return Report(
         target.title,
-        tuple(finding for finding in findings if finding.kind not in accept),
-        tuple(finding for finding in findings if finding.kind in accept),
+        ranked(found[False]),
+        ranked(found[True]),
         tuple(trials),
         trials[0].allowance,
         tuple(notes),

@@ -50,10 +50,45 @@ FAILURES = {
     "exception": "The solver refuses a valid input.",
 }
 
+# Those of a two-stream layer. A {} takes an amount that was measured, or a name.
+TWO_STREAM = {
+    "k-floor": "A floor on k²: it is kept above {}, so a thick layer with ω̃ near 1 loses light.",
+    "resonance-guard": "A guard at resonance: near kμ₀ = 1 the beam's formulas, or their inputs, are "
+    "replaced by something that is not their limit.",
+    "resonance": "Resonance: at kμ₀ = 1 the beam's formulas are 0/0, and near it they cancel. A guard that "
+    "only keeps the denominator from zero does not mend that.",
+    "clipped": "An output is clipped where the closure itself gives a negative flux, or more than there is. "
+    "If that is meant, accept it.",
+    "thin-switch": "A thin-layer switch: below some τ another formula takes over, or the output is dropped.",
+    "exponent-cap": "A cap on the exponent kτ or τ/μ₀: an opaque layer still transmits about {}.",
+    "cut-off": "A cut-off: a small transmission is returned as exactly zero.",
+    "conservative-emission": "Emission at ω̃ = 1: a layer that absorbs nothing must emit nothing.",
+    "negative-flux": "A negative flux, where the closure's own is not.",
+    "beers-law": "Beer's law fails: the unscattered beam in t_total is not exp(−τ/μ₀).",
+    "cancellation": "Cancellation: a small number, as of a thin or a dark layer, is left as the difference "
+    "of large ones. Its absolute error is small, but its digits are lost.",
+    "thin-emission": "Cancellation in a thin layer's emission: the large term dB/dτ magnifies the rounding.",
+    "near-conservative": "Cancellation as ω̃ → 1: k nears zero, and 1 − exp(−2kτ) loses its digits.",
+    "conservative": "A branch or a clamp at or near ω̃ = 1 gives other answers than the limit.",
+    "grazing-beam": "A branch or a clamp for a grazing beam.",
+    "weak-scattering": "A branch or a clamp at or near ω̃ = 0.",
+    "thick-layer": "A branch or a cap in thick layers.",
+    "closure": "No known closure fits, and {} is the nearest. Is a coefficient mistyped? If these γ's are "
+    "meant, state them as the closure own:G1:G2:G3.",
+    "single-constant": "A constant is in single precision, as 1.66 is in Fortran unless it has a kind.",
+    "systematic": "Ordinary cases are wrong too, in {}, by about {} of the value. No other γ's than those of "
+    "{} explain it: look for a slip in a formula, or an approximated function.",
+    "float32": "The answers are in single precision. If that is meant, audit with --float32.",
+    "array-mismatch": "The function disagrees with itself: these layers are right one at a time, and wrong "
+    "in an array with all the others. Does it branch on the whole array?",
+    "inaccurate": PATTERNS["inaccurate"],
+}
+
 # Those that only an imitation finds.
 _IMITATED = (
     "clamped-omega",
     "clamped-tau",
+    "clamped-g",
     "moved-mu0",
     "quadrature",
     "layer-order",
@@ -61,4 +96,4 @@ _IMITATED = (
     "bias",
 )
 
-KINDS = (*_IMITATED, FLOAT32.kind, *PATTERNS, *FAILURES)
+KINDS = tuple(dict.fromkeys((*_IMITATED, FLOAT32.kind, *PATTERNS, *TWO_STREAM, *FAILURES)))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -16,15 +17,23 @@ ROUNDOFF = 2.0**-53
 MARGIN = 1000  # roundings of each input that a stable solver may amount to
 _FLOAT32_ROUNDOFF = 2.0**-24
 _FLOAT32_UNDERFLOW = 1e-30  # the least normal float32 over its roundoff: below it, sums lose terms
+_FLOAT32_MARGIN, _FLOAT32_STEPS, _FLOAT32_BUDGET = 32, 4, 2e-5
+# A term of a transmission may underflow before it is multiplied by τ/μ₀ and by τ.
+_DEEP_UNDERFLOW, _FLOAT32_DEEP_UNDERFLOW = 1e-270, 1e-25
 _CROSS_TERMS = 1.01  # rounding ω̃ up to 1 spends all of its share, and magnifies the other inputs' effects
 _STEP = 1e-6  # of the finite differences: linear, yet far above the noise of float64
 
 
 @dataclass(frozen=True)
 class Allowance:
-    """The rule of an audit. A `tolerance` replaces the default relative error."""
+    """The rule of an audit. A `tolerance` replaces the default relative error.
+
+    Unless the slack is fixed, a tolerance also forgives larger changes of the inputs, and so hides clamps.
+    """
 
     tolerance: float | None = None
+    float32: bool = False
+    fixed_slack: bool = False
 
     def __post_init__(self) -> None:
         if self.tolerance is not None and not ROUNDOFF <= self.tolerance < 1:
@@ -33,22 +42,41 @@ class Allowance:
             )
 
     @property
+    def roundoff(self) -> float:
+        """Of the solver's type."""
+        return _FLOAT32_ROUNDOFF if self.float32 else ROUNDOFF
+
+    @property
     def slack(self) -> float:
         """The relative change of the inputs whose effect is forgiven."""
-        if self.tolerance is None:
+        if self.float32:
+            return _FLOAT32_MARGIN * _FLOAT32_ROUNDOFF
+        if self.tolerance is None or self.fixed_slack:
             return MARGIN * ROUNDOFF
         return min(self.tolerance, MARGIN * _FLOAT32_ROUNDOFF)
 
+    def albedo_slack(self, omega: Any) -> Any:
+        """The same for ω̃. Next to 1, float32 has so few steps that only four are forgiven."""
+        if self.float32:
+            return self.slack * (1 - omega) + _FLOAT32_STEPS * _FLOAT32_ROUNDOFF * omega
+        return self.slack + 0 * omega
+
+    @property
+    def underflow(self) -> float:
+        """The absolute error that is always allowed."""
+        if self.float32:
+            return _FLOAT32_DEEP_UNDERFLOW
+        if self.fixed_slack:
+            return _DEEP_UNDERFLOW
+        return _FLOAT32_UNDERFLOW if (self.tolerance or 0) >= _FLOAT32_ROUNDOFF else UNDERFLOW
+
     def relative(self, streams: int, value: float = 1.0) -> float:
         """The relative error allowed where conditioning plays no part. The default is our own budget."""
-        return self.tolerance or budget(streams, "double-gauss", value)
+        return self.tolerance or (_FLOAT32_BUDGET if self.float32 else budget(streams, "double-gauss", value))
 
     def floor(self, streams: int, value: float | None) -> float:
         """That as an absolute error. None is an exact zero, which is measured against the incident flux."""
-        if value is None:
-            return self.slack
-        underflow = _FLOAT32_UNDERFLOW if (self.tolerance or 0) >= _FLOAT32_ROUNDOFF else UNDERFLOW
-        return self.relative(streams, value) * abs(value) + underflow
+        return self.slack if value is None else self.relative(streams, value) * abs(value) + self.underflow
 
 
 @lru_cache(maxsize=8192)
@@ -61,9 +89,9 @@ def sensitivity(column: Column, slack: float) -> Values:
     return tuple((_CROSS_TERMS * total).tolist())
 
 
-def correct_digits(error: float, value: float) -> float:
-    """From 0 to the 16 of float64."""
-    return abs(math.log10(min(1.0, max(ROUNDOFF, error / abs(value)))))
+def correct_digits(error: float, value: float, roundoff: float = ROUNDOFF) -> float:
+    """From 0 to the 16 of float64, or to the 7 of float32."""
+    return abs(math.log10(min(1.0, max(roundoff, error / abs(value)))))
 
 
 def _neighbours(column: Column, slack: float) -> Iterator[tuple[float, list[Column]]]:

@@ -1,19 +1,21 @@
 """One outcome, set against the truth."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
+from typing import Any
 
 from ...solvers.budget import UNDERFLOW
-from ..cases.case import Column, is_plain
+from ..cases.case import Column, as_case, is_plain, quantities
 from ..cases.suite import Probe
 from ..cases.truth import Truth, Values, certified
 from ..running.calling import Outcome
-from .allowance import ROUNDOFF, Allowance, correct_digits, sensitivity
+from .allowance import Allowance, sensitivity
+from .judged import Judged
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Trial(Judged):
     """A probe, what the solver made of it, and the rule by which it is judged."""
 
     probe: Probe
@@ -24,6 +26,28 @@ class Trial:
     def column(self) -> Column:
         """The problem."""
         return self.probe.column
+
+    @property
+    def number(self) -> int | None:
+        """What names the case in a file, unless the search made it."""
+        return self.probe.number or None
+
+    @property
+    def streams(self) -> int:
+        """How many the solver was to use."""
+        return self.column.streams
+
+    @property
+    def case(self) -> dict[str, Any]:
+        """The fields of the `Case`, or of the `Column` if it takes one."""
+        if not is_plain(self.column):
+            return asdict(self.column)
+        return asdict(as_case(self.column)) | {"moments": list(self.column.layers[0].moments)}
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the numbers that answer it."""
+        return quantities(self.column)
 
     @property
     def got(self) -> Values:
@@ -54,34 +78,9 @@ class Trial:
         return "right" if within or not self.misses else "wrong"
 
     @cached_property
-    def errors(self) -> Values:
-        """Absolute, for each number that the solver gave."""
-        return tuple(abs(got - true) for got, true in zip(self.got, self.expected, strict=False))
-
-    @cached_property
     def allowed(self) -> Values:
         """The largest absolute errors that pass."""
         return tuple(floor + shift for floor, shift in zip(self._floors, self._shifts, strict=True))
-
-    @cached_property
-    def misses(self) -> list[int]:
-        """The indices of the numbers that fail, the one that has lost the most digits first."""
-        failing = [index for index, error in enumerate(self.errors) if error > self.allowed[index]]
-        return sorted(failing, key=lambda index: (-self._lost(index), -self.errors[index]))
-
-    @property
-    def largest_error(self) -> float:
-        """Absolute, among the numbers that fail."""
-        return max(self.errors[index] for index in self.misses)
-
-    @property
-    def digits_lost(self) -> float:
-        """By the worst number, beyond those that conditioning takes from any float64 solver."""
-        return self._lost(self.misses[0])
-
-    def digits(self, index: int, error: float) -> float:
-        """The digits of one number that such an error leaves correct."""
-        return correct_digits(error, self.scale(index))
 
     def scale(self, index: int) -> float:
         """What an error is relative to: the number or, for an exact zero, the incident flux."""
@@ -91,10 +90,6 @@ class Trial:
     def condition(self, index: int) -> float:
         """The relative change of one number, over that of the inputs."""
         return self._shifts[index] / self.allowance.slack / self.scale(index)
-
-    def _lost(self, index: int) -> float:
-        attainable = correct_digits(ROUNDOFF * (1 + self.condition(index)), 1.0)
-        return max(0.0, attainable - self.digits(index, self.errors[index]))
 
     @cached_property
     def _truth(self) -> Truth:

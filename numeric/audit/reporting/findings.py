@@ -2,18 +2,15 @@
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
-from ..cases.case import Column, as_case, is_plain, quantities
-from ..cases.suite import G, henyey_greenstein
-from ..causes.kinds import FAILURES, Cause
-from ..causes.patterns import diagnose
-from ..judging.trial import Trial
-from ..running.loading import Target
-from .snippet import snippet
+from ..judging.judged import Judged
+from ..searching import Span
+
+T = TypeVar("T", bound=Judged, covariant=True)
+J = TypeVar("J", bound=Judged)
 
 SEVERITIES = {
     "silent": "wrong, with no warning",
@@ -21,19 +18,26 @@ SEVERITIES = {
     "warned": "wrong, with a warning",
     "refused": "refused",
 }
+_TELLING = 1e-3  # of the incident flux: a smaller error ranks below the lack of an answer
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Finding(Generic[T]):
     """The cases that fail for one likely cause. `severity` is "silent", "broken", "warned" or "refused"."""
 
     kind: str
     severity: str
     cause: str
     snippet: str  # runs `example`
-    example: Trial = field(repr=False)  # the simplest case that shows it well
-    worst: Trial = field(repr=False)  # by its absolute error; a single layer, if there is one
-    trials: tuple[Trial, ...] = field(repr=False)
+    example: T = field(repr=False)  # the simplest case that shows it well
+    worst: T = field(repr=False)  # by its absolute error; a single layer, if there is one
+    trials: tuple[T, ...] = field(repr=False)
+    extent: tuple[Span, ...] = field(default=(), repr=False)  # of the fault about `example`
+
+    @property
+    def largest_error(self) -> float | None:
+        """Of the worst case, as a share of the incident flux or of B. None if there was no answer."""
+        return self.worst.largest_error if self.worst.status == "wrong" else None
 
     def as_json(self) -> dict[str, Any]:
         """Plain data, with the example's at the top level."""
@@ -42,75 +46,45 @@ class Finding:
             "severity": self.severity,
             "cause": self.cause,
             "count": len(self.trials),
-            "streams": sorted({trial.column.streams for trial in self.trials}),
+            "streams": sorted({trial.streams for trial in self.trials}),
+            "largest_error": self.largest_error,
             **_trial_json(self.example),
+            "extent": {span.axis.name: [span.low, span.high] for span in self.extent},
             "snippet": self.snippet,
             "worst": _trial_json(self.worst),
         }
 
 
-def group(trials: Sequence[Trial], target: Target) -> list[Finding]:
-    """A finding for each cause and severity: the silent first, and among those the largest errors."""
-    causes = diagnose(trials)
-    groups: dict[tuple[Cause, str, str], list[Trial]] = defaultdict(list)
-    for trial in trials:
-        if trial.status == "wrong":
-            groups[causes[trial], "warned" if trial.outcome.message else "silent", ""].append(trial)
-        elif trial.status in FAILURES:
-            cause, refused = Cause(trial.status, FAILURES[trial.status]), trial.status == "exception"
-            key = (cause, "refused", _gist(trial.outcome.message)) if refused else (cause, "broken", "")
-            groups[key].append(trial)
-    findings = [
-        _finding(cause, severity, members, target) for (cause, severity, _), members in groups.items()
-    ]
-    return sorted(
-        findings, key=lambda f: (list(SEVERITIES).index(f.severity), -_size(f.worst), -len(f.trials))
-    )
+def ranked(findings: Iterable[Finding[J]]) -> tuple[Finding[J], ...]:
+    """Errors that can change a flux, then the lack of an answer, then lost digits. The silent lead each."""
+
+    def rank(finding: Finding[J]) -> tuple[float, ...]:
+        error = finding.largest_error
+        tier = 1 if error is None else 0 if error >= _TELLING else 2
+        return tier, list(SEVERITIES).index(finding.severity), -(error or 0), -len(finding.trials)
+
+    return tuple(sorted(findings, key=rank))
 
 
-def _gist(message: str) -> str:
-    """An error's first words, without the numbers that change from case to case."""
-    return " ".join(re.sub(r"\S*\d\S*|None", "", message).split()[:6])
+def severity(trials: Sequence[Judged]) -> str:
+    """Of cases that fail in one way."""
+    if trials[0].status == "wrong":
+        return "warned" if all(trial.outcome.message for trial in trials) else "silent"
+    return "refused" if trials[0].status == "exception" else "broken"
 
 
-def _size(trial: Trial) -> float:
-    return trial.largest_error if trial.status == "wrong" else 0.0
+def gist(trial: Judged) -> str:
+    """An exception's first words, without the numbers that change from case to case."""
+    words = re.sub(r"\S*\d\S*|None", "", trial.outcome.message).split()
+    return " ".join(words[:6]) if trial.status == "exception" else ""
 
 
-def _finding(cause: Cause, severity: str, trials: list[Trial], target: Target) -> Finding:
-    trials = sorted(trials, key=lambda trial: _complexity(trial.column))
-    example = worst = trials[0]
-    if example.status == "wrong":
-        most = max(trial.digits_lost for trial in trials)
-        example = next(trial for trial in trials if trial.digits_lost >= most / 2)
-        worst = max(trials, key=lambda trial: (is_plain(trial.column), _size(trial)))
-    return Finding(
-        cause.kind, severity, cause.text, snippet(example.column, target), example, worst, tuple(trials)
-    )
-
-
-def _complexity(column: Column) -> tuple[float, ...]:
-    """Few layers and streams, the usual phase function, diffuse light, then τ near 1 and a short ω̃."""
-    layer = column.layers[0]
-    return (
-        not is_plain(column),
-        len(column.layers),
-        column.streams,
-        layer.moments != henyey_greenstein(G, column.streams),
-        len(repr(column.mu0)) if column.mu0 else 0,
-        abs(math.log10(layer.tau or 1e-20)) + len(repr(layer.omega)) / 4 + 8 * (layer.omega < 0.1),
-    )
-
-
-def _trial_json(trial: Trial) -> dict[str, Any]:
-    column, names = trial.column, quantities(trial.column)
-    case = asdict(as_case(column) if is_plain(column) else column)
-    if is_plain(column):
-        case["moments"] = case["moments"].tolist()
+def _trial_json(trial: Judged) -> dict[str, Any]:
+    names = trial.names
     got = {name: x if math.isfinite(x) else repr(x) for name, x in zip(names, trial.got, strict=False)}
     data = {
-        "number": trial.probe.number,
-        "case": case,
+        "number": trial.number,
+        "case": trial.case,
         "expected": dict(zip(names, trial.expected, strict=True)),
         "got": got or trial.outcome.message,
         "message": trial.outcome.message,

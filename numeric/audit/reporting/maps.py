@@ -1,62 +1,24 @@
 """Maps of correct digits, beside those that conditioning leaves."""
 
-import base64
-import io
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from html import escape
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...extras import require
 from ..cases.case import is_plain
 from ..cases.suite import G, grid_axes, henyey_greenstein
 from ..judging.allowance import ROUNDOFF, correct_digits
 from ..judging.trial import Trial
 from .report import Report
 
-_FORMATS = (".html", ".png", ".svg", ".pdf")
 _RED, _BLUE, _GREY = "#d62728", "#1f5fa8", "#666666"
-_PAGE = """<!DOCTYPE html>
-<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>Audit of {title}</title>
-<body style="max-width:70em;margin:auto;padding:1em">
-<img style="width:100%" alt="Maps of correct digits" src="data:image/png;base64,{image}">
-<pre style="overflow-x:auto">{text}</pre>
-</body></html>
-"""
 
 
-def check_destination(path: Path) -> None:
-    """Refuse, before an audit is run, a file that could not be drawn after it."""
-    if path.suffix.lower() not in _FORMATS:
-        raise InputError(f"{path}: a report's name must end in {', '.join(_FORMATS[:-1])} or {_FORMATS[-1]}")
-    if not path.parent.is_dir():
-        raise InputError(f"{path.parent}: no such folder")
-    require("matplotlib", "plot")
-
-
-def save_maps(report: Report, path: Path) -> None:
-    """A picture or, as HTML, a page that holds the picture and the findings."""
-    figure = _draw(report)
-    if path.suffix.lower() != ".html":
-        figure.savefig(path, dpi=100)
-        return
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=150)
-    image = base64.b64encode(picture.getvalue()).decode()
-    page = _PAGE.format(title=escape(report.solver), image=image, text=escape(str(report)))
-    path.write_text(page, encoding="utf-8")
-
-
-def _draw(report: Report) -> Any:
-    figure = require("matplotlib.figure", "plot").Figure(figsize=(12, 8.4), layout="constrained")
+def draw(report: Report, figure: Any) -> None:
+    """For an n-stream audit."""
     top, bottom = figure.subfigures(2, 1, height_ratios=(1.3, 1))
-    figure.suptitle(f"Correct digits of {report.solver}", fontsize=14, parse_math=False)
     trials = [trial for trial in report.trials if is_plain(trial.column) and _is_usual(trial)]
     # The grid is drawn for the most streams that have the finest one.
     streams = max(report.streams, key=lambda count: (len(grid_axes(count)[0]), count))
@@ -67,7 +29,6 @@ def _draw(report: Report) -> Any:
     beams = [trial for trial in shown if _inputs(trial) == (1.0, 0.9) and trial.column.mu0]
     _draw_beams(by_beam, beams, streams)
     _draw_detuning(by_detuning, [trial for trial in beams if trial.probe.aim == "resonance"])
-    return figure
 
 
 def _is_usual(trial: Trial) -> bool:

@@ -2,11 +2,12 @@
 
 import reprlib
 import warnings
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cases.case import Case, Column, Solver
+from ..cases.case import Solver
 
 _LONGEST = 300  # characters of a solver's message that are kept
 # Warnings that say nothing about the answer.
@@ -20,10 +21,14 @@ class Outcome(NamedTuple):
     values: tuple[float, ...] = ()
     message: str = ""  # the failure or, with an answer, the warning that came with it
     blur: tuple[float, ...] = (0.0, 0.0, 0.0)  # of each value, by the rounding of a file
+    names: tuple[str, ...] = ()  # of the values, if the solver chooses which to give
 
 
-def call(solver: Solver, case: Case | Column) -> Outcome:
-    """Run the solver, whatever it raises or returns."""
+Reader = Callable[[Any], Outcome]  # of what a solver returns; it raises TypeError or ValueError at junk
+
+
+def call(solver: Solver, case: Any, read: Reader | None = None) -> Outcome:
+    """Run the solver, whatever it raises or returns. Unless `read` says otherwise, that is R, T and A."""
     with warnings.catch_warnings(record=True) as caught:
         try:
             answer = solver(case)
@@ -32,11 +37,11 @@ def call(solver: Solver, case: Case | Column) -> Outcome:
         except BaseException as error:  # SystemExit too
             return Outcome("exception", message=describe(error))
     try:
-        values = _numbers(answer)
+        outcome = read(answer) if read else Outcome("answered", _numbers(answer))
     except (TypeError, ValueError, OverflowError):
         return Outcome("bad-return", message=one_line(f"returned {reprlib.repr(answer)}"))
     said = [w.message for w in caught if not issubclass(w.category, _HOUSEKEEPING)]
-    return Outcome("answered", values, describe(said[0]) if said else "")
+    return outcome._replace(message=describe(said[0]) if said else "")
 
 
 def describe(error: object) -> str:
@@ -53,10 +58,11 @@ def one_line(text: str) -> str:
 def _numbers(answer: Any) -> tuple[float, ...]:
     if not isinstance(answer, tuple | list | np.ndarray) or len(answer) not in (2, 3):
         raise TypeError
-    return tuple(map(_number, answer[:2] if answer[-1] is None and len(answer) == 3 else answer))
+    return tuple(map(real_number, answer[:2] if answer[-1] is None and len(answer) == 3 else answer))
 
 
-def _number(value: Any) -> float:
+def real_number(value: Any) -> float:
+    """Of any type, or in an array of one element."""
     item = np.asarray(value).item()
     if isinstance(item, str | bytes | bool):
         raise TypeError

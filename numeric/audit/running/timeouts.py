@@ -2,75 +2,80 @@
 
 import time
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Hashable, Sequence
+from typing import Any
 
-from ..cases.case import Column, Solver, as_case
-from ..cases.suite import Probe
+from ...errors import InputError
+from ..cases.case import Column, as_case
 from .calling import Outcome
 from .worker import Worker
 
 TIMEOUT = 10.0  # seconds for one case of up to 32 streams
-_FIRST_CALL = 3  # times as long, since it may compile
+_COMPILING = 180.0  # seconds more for a first call
+_LONGEST = 86_400
 _STRIKES = 3  # hangs or crashes, and no other outcome, after which a value of an input is tried no more
-_MOST_HANGS = 30
+_MOST_HANGS, _MOST_CRASHES = 30, 100
 
 
-def run_cases(
-    solver: str | Solver, probes: Sequence[Probe], columns: bool, timeout: float | None
-) -> Generator[Outcome, None, None]:
-    """An outcome for each probe. The solver is given each as a `Column`, or else as a `Case`."""
-    patience = _Patience(timeout)
-    with Worker(solver) as worker:
-        for column in (probe.column for probe in probes):
-            if patience.is_spent(column):
-                yield Outcome("not run")
-                continue
-            worker.start()
-            began = time.monotonic()
-            outcome = worker.run(column if columns else as_case(column), patience.seconds(column))
-            patience.note(column, outcome.status, time.monotonic() - began)
-            yield outcome
+class Runner:
+    """How long to wait for a worker's answer to a case, and whether to try it at all."""
 
+    def __init__(self, worker: Worker, timeout: float | None) -> None:
+        if timeout is not None and not 0 < timeout <= _LONGEST:
+            raise InputError(f"the timeout must be above 0 and at most {_LONGEST} seconds, not {timeout}")
+        self._worker, self._timeout = worker, timeout
+        self._first: float | None = None  # the seconds that the first answer took, which each restart may
+        self._slowest = 0.0  # of the later calls that ended, over their size
+        self._cold = True
+        self._failures: Counter[str] = Counter()
+        self._strikes: Counter[Hashable] = Counter()
+        self._survived: set[Hashable] = set()
 
-class _Patience:
-    """How long to wait for a case, and whether to try it at all."""
+    def run_column(self, column: Column, whole: bool) -> Outcome:
+        """The solver is given it as a `Column` if `whole`, and otherwise as a `Case`."""
+        top = column.layers[0]
+        inputs = column.streams, len(column.layers), top.tau, top.omega, column.mu0, column.mu0 is None
+        return self.run(column if whole else as_case(column), inputs, max(1.0, column.streams / 32) ** 2)
 
-    def __init__(self, timeout: float | None) -> None:
-        self._timeout = timeout
-        self._slowest = 0.0  # of the calls that ended, over their `_size`
-        self._hangs = 0
-        self._strikes: Counter[object] = Counter()
-        self._survived: set[object] = set()
+    def run(self, case: Any, inputs: Sequence[Hashable], size: float = 1.0) -> Outcome:
+        """`inputs` are what a hang might be due to, and `size` is the work, beside a small case's."""
+        traits = {"any", *enumerate(inputs)}
+        if self._is_spent(traits):
+            return Outcome("not run")
+        self._worker.start()
+        began = time.monotonic()
+        outcome = self._worker.run(case, self._seconds(size))
+        if outcome.status in ("hang", "crash"):
+            self._failures[outcome.status] += 1
+            self._strikes.update(traits)
+            self._cold = True
+        else:
+            self._survived |= traits
+            self._time(outcome, time.monotonic() - began, size)
+        return outcome
 
-    def seconds(self, column: Column) -> float:
+    def run_aside(self, case: Any) -> Outcome:
+        """A call of another sort, which may compile again, and whose failure counts against no input."""
+        outcome = self._worker.run(case, self._timeout or TIMEOUT + _COMPILING)
+        self._cold |= outcome.status in ("hang", "crash")
+        return outcome
+
+    def _time(self, outcome: Outcome, seconds: float, size: float) -> None:
+        if not self._cold:
+            self._slowest = max(self._slowest, seconds / size)
+        elif outcome.status == "answered":
+            self._cold, self._first = False, max(self._first or 0.0, seconds)
+
+    def _seconds(self, size: float) -> float:
         """Once the solver is known to hang, the wait shrinks to 20 times its slowest answer."""
         if self._timeout is not None:
             return self._timeout
-        if not self._survived and not self._strikes:
-            return _FIRST_CALL * TIMEOUT * _size(column)
-        if self._hangs and self._survived:
-            return min(TIMEOUT * _size(column), max(1.0, 20 * self._slowest * _size(column)))
-        return TIMEOUT * _size(column)
+        if self._first is None:
+            return TIMEOUT * size + (0.0 if self._strikes else _COMPILING)
+        usual = min(TIMEOUT, 20 * self._slowest) if self._failures["hang"] else TIMEOUT
+        return max(1.0, usual * size) + 3 * self._first * self._cold
 
-    def is_spent(self, column: Column) -> bool:
-        untried = _traits(column) - self._survived
-        return self._hangs >= _MOST_HANGS or any(self._strikes[trait] >= _STRIKES for trait in untried)
-
-    def note(self, column: Column, status: str, seconds: float) -> None:
-        self._hangs += status == "hang"
-        if status in ("hang", "crash"):
-            self._strikes.update(_traits(column))
-        else:
-            self._survived |= _traits(column)
-            self._slowest = max(self._slowest, seconds / _size(column))
-
-
-def _size(column: Column) -> float:
-    return max(1.0, column.streams / 32) ** 2
-
-
-def _traits(column: Column) -> set[object]:
-    """What a hang might be due to. The first is shared by all cases."""
-    top = column.layers[0]
-    inputs = column.streams, len(column.layers), top.tau, top.omega, column.mu0, column.mu0 is None
-    return {"any", *enumerate(inputs)}
+    def _is_spent(self, traits: set[Hashable]) -> bool:
+        if self._failures["hang"] >= _MOST_HANGS or self._failures["crash"] >= _MOST_CRASHES:
+            return True
+        return any(self._strikes[trait] >= _STRIKES for trait in traits - self._survived)

@@ -7,25 +7,33 @@ import signal
 import sys
 import tempfile
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, Self
 
 from ...errors import InputError
-from ..cases.case import Case, Column, Solver
+from ..cases.case import Solver
 from .calling import Outcome, call, describe, one_line
 from .loading import load_solver
 
 _LOAD_SECONDS = 120  # for the solver's imports
 _TAIL = 4096  # bytes of the solver's output that are read after each call
 
+Caller = Callable[[Solver], Callable[[Any], Outcome]]  # makes of a loaded solver the answerer of cases
+
+
+def _with_cases(solver: Solver) -> Callable[[Any], Outcome]:
+    return partial(call, solver)
+
 
 class Worker:
     """Calls a solver, and starts it again when it has died. Use it in a `with` block."""
 
-    def __init__(self, solver: str | Solver) -> None:
-        self._solver = solver
+    def __init__(self, solver: str | Solver, caller: Caller = _with_cases) -> None:
+        self._solver, self._caller = solver, caller
         self._process: Any = None
 
     def __enter__(self) -> Self:
@@ -44,14 +52,15 @@ class Worker:
             return
         context: Any = multiprocessing.get_context(_start_method(self._solver))
         self._pipe, far_end = context.Pipe()
-        process = context.Process(target=_serve, args=(self._solver, far_end, self._pipe, self._log))
+        arguments = self._solver, self._caller, far_end, self._pipe, self._log
+        process = context.Process(target=_serve, args=arguments)
         process.start()
         self._process = process
         far_end.close()
         if (loaded := self._receive(_LOAD_SECONDS)).status != "answered":
             raise InputError(f"cannot load {self._solver}: {loaded.message}")
 
-    def run(self, case: Case | Column, seconds: float) -> Outcome:
+    def run(self, case: Any, seconds: float) -> Outcome:
         """The outcome of one call, which may take that long."""
         self.start()
         with suppress(ConnectionError):  # it died since its last answer, as `_receive` will find
@@ -77,6 +86,8 @@ class Worker:
 
     def _printed(self) -> list[str]:
         """The last lines that the solver has printed since this was last asked."""
+        if not self._log.stat().st_size:
+            return []
         with self._log.open("r+b") as file:
             file.seek(max(0, self._log.stat().st_size - _TAIL))
             text = file.read(_TAIL).decode(errors="replace")
@@ -108,20 +119,20 @@ def _ending(code: int | None) -> str:
     return f"the process ended with status {code}"
 
 
-def _serve(solver: str | Solver, pipe: Any, near_end: Any, log: Path) -> None:
+def _serve(solver: str | Solver, caller: Caller, pipe: Any, near_end: Any, log: Path) -> None:
     """The worker's side: report that the solver has loaded, then answer until the pipe closes."""
     near_end.close()
     _detach(log)
     warnings.resetwarnings()  # the caller's filters; those that the solver sets are part of it
     try:
-        function = load_solver(solver) if isinstance(solver, str) else solver
+        answer = caller(load_solver(solver) if isinstance(solver, str) else solver)
     except BaseException as error:
         pipe.send(Outcome("exception", message=str(error) if type(error) is InputError else describe(error)))
         return
     pipe.send(Outcome("answered"))
     with suppress(EOFError):
         while True:
-            pipe.send(call(function, pipe.recv()))
+            pipe.send(answer(pipe.recv()))
 
 
 def _detach(log: Path) -> None:

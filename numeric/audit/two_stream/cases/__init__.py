@@ -1,0 +1,1 @@
+"""The layers that are tried, and the right answers."""

@@ -1,0 +1,1 @@
+"""Why a two-stream answer is wrong."""

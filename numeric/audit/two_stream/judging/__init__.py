@@ -1,0 +1,1 @@
+"""Which closure a solver has, and whether its answers are right for it."""

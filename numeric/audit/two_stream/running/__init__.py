@@ -1,0 +1,1 @@
+"""Getting answers from a layer function, or from its file of results."""
