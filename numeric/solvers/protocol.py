@@ -27,6 +27,7 @@ class Query(NamedTuple):
     phi: Any = None  # its azimuth of travel in degrees, or None for the mean over azimuth
     mode: int | None = None  # with `phi`: only this term of the Fourier series, for 1 ≤ m < 2n
     rays: Rays = ()  # with `phi`: all that are being asked for in turn, so that one pass may serve them
+    azimuths: Sequence[Any] = ()  # and the φ of each
 
     def ask(self, model: Any, problem: Problem) -> Any:
         """Take it from a model: one solver's solution at one working precision.
@@ -68,9 +69,8 @@ def one_by_one(solution: Solution, query: Query, problem: Problem) -> Reading:
     levels, mus, phis = (list(x.flat) if isinstance(x, np.ndarray) else [x] for x in given)
     rays = list(product([(name, x) for x in levels], [x if x is None else exact(x, "mu") for x in mus]))
     phis, shape = [x if x is None else exact(x, "phi") % 360 for x in phis], sum(axes, ())
-    readings = [
-        solution.read(query._replace(level=at, mu=mu, phi=phi, rays=rays)) for at, mu in rays for phi in phis
-    ]
+    query = query._replace(rays=rays, azimuths=phis)
+    readings = [solution.read(query._replace(level=at, mu=mu, phi=phi)) for at, mu in rays for phi in phis]
 
     def joined(parts: list[Any]) -> Any:
         array = np.array(parts)

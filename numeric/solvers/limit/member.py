@@ -1,8 +1,11 @@
 """One member of the sequence that tends to the limit. Delta-M scaling speeds it up, and vanishes there."""
 
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from ...problem.cloud import Cloud
 from ...problem.phase import Phase
@@ -14,29 +17,34 @@ from ..ball.peak import peak_intensity
 from ..ball.precision import to_mpf
 from ..flint_precision import working_precision
 from ..protocol import Progress, Query
+from .spectrum import discrete_lengths
 
 MOMENTS = 3  # I_0, I_1 and I_2
 _SAFETY = 10
 
 
-class Member:
-    """The problem with n graded nodes. Beams are scattered once by the whole phase function."""
+class Member(ABC):
+    """The problem with n nodes. Beams are scattered once by the whole phase function."""
 
-    def __init__(
-        self, problem: Problem, n: int, grading: Grading, digits: int, progress: Progress | None
-    ) -> None:
+    def __init__(self, problem: Problem, n: int) -> None:
         self._whole, self._problem = problem, with_streams(problem, 2 * n)
         self._phases = [cloud.phase for cloud in problem.clouds]
-        self._solution = BallSolution(self._problem, digits, progress, grading)
 
+    @abstractmethod
     def value(self, query: Query) -> Any:
-        return self._solution.prove(query, lambda column: self._ask(query, column)).value
+        """The quantity, as mpmath numbers."""
+
+    def rounding(self, query: Query) -> Any:
+        """The error of its value that the working digits do not cover."""
+        return 0
 
     def aureole(self, query: Query) -> Any:
         """The size of the intensity that the dropped peak scatters more than once, which no member has.
 
         A backward peak turns the beam round each time, so its first scattering is seen the opposite way.
         """
+        if query.name != "intensity":
+            return 0
         views = [query]
         if self._problem.clouds != self._whole.clouds:
             back = query._replace(mu=-query.mu, phi=None if query.phi is None else query.phi + 180)
@@ -51,6 +59,23 @@ class Member:
         count = 2 * self._problem.pairs + 1
         depth = sum(c.omega * c.tau * abs(c.phase.moments(count)[-1]) for c in self._whole.clouds)
         return Fraction(depth) / min((source.mu0 for source in self._whole.light.sources), default=1)
+
+
+class GradedMember(Member):
+    """Its nodes are crowded toward the horizon, and it is solved in balls."""
+
+    def __init__(
+        self, problem: Problem, n: int, grading: Grading, digits: int, progress: Progress | None
+    ) -> None:
+        super().__init__(problem, n)
+        self._digits, self._solution = digits, BallSolution(self._problem, digits, progress, grading)
+
+    def value(self, query: Query) -> Any:
+        if query.name == "penetration_lengths":  # which need no nodes, only moments
+            layer = self._whole.layers[0]
+            moments = layer.phase.moments(2 * self._problem.pairs)
+            return np.array(discrete_lengths(layer.omega, moments, self._digits), object)
+        return self._solution.prove(query, lambda column: self._ask(query, column)).value
 
     def _ask(self, query: Query, column: Column) -> Any:
         value = query.ask(column, self._problem)

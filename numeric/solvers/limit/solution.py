@@ -1,26 +1,33 @@
 """Solves with more and more streams, graded toward the horizon, until a quantity has settled."""
 
 import math
-import warnings
+from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from ...errors import InputError, PrecisionWarning
+from ...errors import InputError, warn
 from ...problem.posing import Problem
 from ..ball import Grading
 from ..protocol import Progress, Query, Reading
 from .estimate import HISTORY, estimate, hazards, is_adrift, settled_digits
-from .member import Member
-from .spectrum import discrete_lengths
+from .member import GradedMember, Member
+from .quick import QUICK_DIGITS, UNGRADED, QuickMember
+from .reach import graded_nodes, quick_nodes
 
 NODES = (6, 8, 10, 13, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)  # in each hemisphere
 _PATIENCE = 40  # nodes, after which a value that is still adrift is given up
 _MOST_DIGITS = 80  # more than can settle with these nodes
 _SPARE_DIGITS = 5  # each solve has them, so that its rounding stays out of the differences
 _OF_STREAMS = ("scattering_matrix", "albedo_matrix", "emissivity_matrix", "cosines", "weights", "intensities")
+
+
+class _Climb(NamedTuple):
+    """Where a sequence was left."""
+
+    reading: Reading
+    settled: int
+    streams: int
+    unresolved: bool = False  # whether the peak of the phase function is too narrow for any member
 
 
 class LimitSolution:
@@ -32,47 +39,66 @@ class LimitSolution:
         self._problem, self._digits, self._progress = problem, digits, progress
         self._grading = _grading(problem, min(digits, _MOST_DIGITS))
         self._working_digits = min(digits, _MOST_DIGITS) + _SPARE_DIGITS
-        self._members: dict[int, Member] = {}
+        self._members: dict[tuple[int, bool], Member] = {}
 
     def read(self, query: Query) -> Reading:
+        """A radiance is tried in float64 first."""
         check_has_limit(query)
-        # The lengths need no nodes, only moments, and a new one may come out at ±1 with any of them.
+        # A new length may come out at ±1 with any moment.
         nodes = NODES[-HISTORY:] if query.name == "penetration_lengths" else NODES
-        values = [self._value(query, n) for n in nodes[: HISTORY - 1]]
-        cause = ""
-        for previous, n in pairwise(nodes[HISTORY - 2 :]):
-            values.append(self._value(query, n))
-            unseen = hazards(self._problem, query, previous, n, self._grading)
-            aureole = max(self._aureole(query, previous), self._aureole(query, n))  # one may be 0 by chance
-            reading = estimate(values[-HISTORY:], unseen._replace(absolute=aureole), self._working_digits)
-            if (settled := settled_digits(reading)) >= self._digits:
-                return reading
-            if n >= _PATIENCE and is_adrift(values):
-                break
-            if aureole and 2 * aureole > reading.error and 2 * self._aureole(query, NODES[-1]) > aureole:
-                cause = f", and {2 * NODES[-1]} would not resolve the peak of the phase function either"
-                break
-        message = (
-            f"only {settled} of the {self._digits} digits of {query.name} settled within {2 * n} streams"
-        )
-        warnings.warn(message + cause, PrecisionWarning, stacklevel=2)
-        return reading
-
-    def _value(self, query: Query, n: int) -> Any:
-        if query.name == "penetration_lengths":
-            layer = self._problem.layers[0]
-            return np.array(
-                discrete_lengths(layer.omega, layer.phase.moments(2 * n), self._working_digits), object
+        best = self._climb(query, quick_nodes(self._problem, query, nodes), quick=True)
+        known = best.settled if best else 0
+        if known < self._digits and not (best and best.unresolved):
+            graded = graded_nodes(self._problem, query, nodes, self._digits, known)
+            climbs = filter(None, [self._climb(query, graded, quick=False), best])
+            best = max(climbs, key=lambda climb: climb.settled)
+        assert best
+        if best.settled < self._digits:
+            warn(
+                f"only {best.settled} of the {self._digits} digits of {query.name} settled within "
+                f"{best.streams} streams"
+                + f", and {2 * NODES[-1]} would not resolve the peak of the phase function either"
+                * best.unresolved
             )
-        return self._member(n).value(query)
+        return best.reading
 
-    def _aureole(self, query: Query, n: int) -> Any:
-        return self._member(n).aureole(query) if query.name == "intensity" else 0
+    def _climb(self, query: Query, nodes: Sequence[int], quick: bool) -> _Climb | None:
+        """None if too few of the members can answer."""
+        values, aureoles, previous, climb = [], [], 0, None
+        for n in nodes:
+            member = self._member(n, quick)
+            if (value := member.value(query)) is None:
+                continue
+            if quick and not value:
+                return None
+            values.append(value)
+            aureoles.append(member.aureole(query) if len(values) >= HISTORY - 1 else 0)
+            if len(values) >= HISTORY:
+                unseen = hazards(self._problem, query, previous, n, UNGRADED if quick else self._grading)
+                aureole = max(aureoles[-2:])  # one may be 0 by chance
+                unseen = unseen._replace(absolute=aureole + member.rounding(query))
+                reading = estimate(values[-HISTORY:], unseen, self._working_digits)
+                climb = _Climb(reading, settled_digits(reading), 2 * n)
+                if climb.settled >= (min(self._digits, QUICK_DIGITS) if quick else self._digits):
+                    break
+                if n >= _PATIENCE and is_adrift(values):
+                    break
+                if aureole and 2 * aureole > reading.error and self._is_unresolved(query, aureole):
+                    return climb._replace(unresolved=True)
+            previous = n
+        return climb
 
-    def _member(self, n: int) -> Member:
-        if n not in self._members:
-            self._members[n] = Member(self._problem, n, self._grading, self._working_digits, self._progress)
-        return self._members[n]
+    def _is_unresolved(self, query: Query, aureole: Any) -> bool:
+        return bool(2 * self._member(NODES[-1], quick=False).aureole(query) > aureole)
+
+    def _member(self, n: int, quick: bool) -> Member:
+        if (n, quick) not in self._members:
+            self._members[n, quick] = (
+                QuickMember(self._problem, n, self._progress)
+                if quick
+                else GradedMember(self._problem, n, self._grading, self._working_digits, self._progress)
+            )
+        return self._members[n, quick]
 
     def __getstate__(self) -> dict[str, Any]:
         """A progress bar does not pickle."""
