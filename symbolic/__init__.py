@@ -6,6 +6,7 @@
 
 from .derivatives import derivative
 from .errors import SymbolicError
+from .limits import limit, series
 from .model import Model
 from .notation import (
     M_d,
@@ -20,6 +21,7 @@ from .notation import (
     direction_bra,
     direction_ket,
     eta,
+    exp,
     integral,
     kappa,
     kappa_D,
@@ -67,6 +69,7 @@ __all__ = [
     "direction_ket",
     "equal",
     "eta",
+    "exp",
     "greater",
     "i",
     "i2",
@@ -80,6 +83,7 @@ __all__ = [
     "ket",
     "l",
     "l2",
+    "limit",
     "matrix",
     "mode",
     "mu",
@@ -90,6 +94,7 @@ __all__ = [
     "one",
     "p",
     "r",
+    "series",
     "sigma",
     "sigma_d",
     "sigma_u",

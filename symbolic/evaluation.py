@@ -1,7 +1,7 @@
 """Evaluating a term for one n, in whatever arithmetic a subclass supplies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache, reduce
 from operator import add
 from typing import Any
@@ -12,9 +12,24 @@ from sympy.core.function import AppliedUndef
 
 from . import scalars
 from .errors import NoClosedFormError, NoSuchIndexError, SymbolicError
-from .terms import Add, Atom, Integral, Kind, Mul, Named, Quotient, Scalar, Sum, Term
-
-Values = Mapping[Symbol, Expr]
+from .media import Values
+from .notation import Scattering
+from .terms import (
+    Add,
+    Applied,
+    Atom,
+    Expansion,
+    Exponential,
+    Integral,
+    Inverse,
+    Kind,
+    Mul,
+    Named,
+    Quotient,
+    Scalar,
+    Sum,
+    Term,
+)
 
 _MAX_SUMMANDS = 10_000
 _MAX_REMEMBERED = 5_000
@@ -86,7 +101,10 @@ class Evaluator(ABC):
             case Scalar():
                 return self._number(term.expr.xreplace(at))
             case Atom():
-                return self._call(term.name, *(arg.xreplace(at) for arg in term.args), tag=term.tag)
+                args = term.args if term.medium is None else (*term.args, term.medium)
+                return self._call(term.name, *(arg.xreplace(at) for arg in args), tag=term.tag)
+            case Scattering():
+                return self._scattering(term, at)
             case Named():
                 return self._evaluate(term.value, at)
             case Add():
@@ -101,6 +119,14 @@ class Evaluator(ABC):
                 return self._total(term.kind, [self._evaluate(term.body, step) for step in steps])
             case Integral():
                 return self._integral(term, at)
+            case Applied():
+                return self._combine(term.form, [self._evaluate(part, at) for part in term.arguments])
+            case Inverse():
+                return self._inverse(self._evaluate(term.body, at))
+            case Exponential():
+                return self._exponential(self._evaluate(term.body, at))
+            case Expansion():
+                return self._expansion(term, at)
         raise TypeError(term)
 
     def _total(self, kind: Kind, values: list[Any]) -> Any:
@@ -115,7 +141,21 @@ class Evaluator(ABC):
     def _integral(self, term: Integral, at: Values) -> Any:
         raise NoClosedFormError("this model cannot integrate")
 
+    def _scattering(self, term: Scattering, at: Values) -> Any:
+        return self._evaluate(term.value, at)
+
+    def _inverse(self, matrix: Any) -> Any:
+        return matrix.inv()
+
+    def _exponential(self, matrix: Any) -> Any:
+        raise NoClosedFormError("the exponential of an operator can be used only in a claim")
+
+    def _expansion(self, term: Expansion, at: Values) -> Any:
+        raise NoClosedFormError("a limit or a series can be used only in a claim")
+
     def _number(self, expr: Expr) -> Any:
+        if isinstance(expr, scalars.efficiency):
+            return self._call(expr.name, expr.args[0])
         if isinstance(expr, AppliedUndef) and getattr(scalars, expr.name, None) == expr.func:
             return self._call(expr.name, *expr.args)
         return self._combine(expr, [self._number(arg) for arg in expr.args])
@@ -126,16 +166,14 @@ class Evaluator(ABC):
             if name in INDEXED:
                 args = (self._index(name, args[0]), *args[1:])
             if not hasattr(self, f"_{name}"):
-                raise NoClosedFormError(f"there is no closed form for the {name.replace('_', ' ')}")
+                raise NoClosedFormError(f"there is no closed form for {_words(name)}")
             self._known[key] = getattr(self, f"_{name}")(*args, *([tag] if tag else []))
         return self._known[key]
 
     def _index(self, name: str, index: Any) -> int:
         first, last = (limit.xreplace({scalars.n: self.n}) for limit in scalars.RANGES[INDEXED[name]])
         if not first <= _whole(index) <= last:
-            raise NoSuchIndexError(
-                f"there is no {name.replace('_', ' ')} {index} with {self.streams} streams"
-            )
+            raise NoSuchIndexError(f"there is no {_words(name)} {index} with {self.streams} streams")
         return int(index)
 
     def _diagonal(self, entry: Callable[[int], Any]) -> Any:
@@ -159,18 +197,18 @@ class Evaluator(ABC):
             size, size, lambda a, b: self._number(cosine_element(a, b)) if abs(a - b) == 1 else 0
         )
 
-    def _eta(self) -> Any:
-        return self._diagonal(self._efficiency)
+    def _eta(self, medium: Expr) -> Any:
+        return self._diagonal(lambda l: self._number(medium.efficiency(l)))
 
-    def _phase(self) -> Any:
-        return self._diagonal(lambda l: 2 * self._moment(l))
+    def _phase(self, medium: Expr) -> Any:
+        return self._diagonal(lambda l: 2 * self._number(medium.moment(l)))
 
     def _reflection(self) -> Any:
         return self._diagonal(lambda l: (-1) ** l)
 
     def _legendre(self, degree: Any, cosine: Expr) -> Any:
         if _whole(degree) < 0:
-            raise SymbolicError(f"there is no Legendre polynomial of degree {degree}")
+            raise NoSuchIndexError(f"there is no Legendre polynomial of degree {degree}")
         return self._number(sympy.legendre_poly(degree, cosine))
 
     def _stream_ket(self, i: int) -> Any:  # (17)
@@ -200,9 +238,16 @@ class Evaluator(ABC):
         return self._number((primitive(1) - primitive(-1)) / 2)
 
 
+def _words(name: str) -> str:
+    return {"bases": "V", "incoming_inverse": "S", "planck": "B"}.get(name, name.replace("_", " "))
+
+
 def _whole(index: Any) -> int:
     if not sympy.S(index).is_Integer:
-        raise SymbolicError(f"the index {index} has no whole value: sum over it, or set it with .at")
+        raise SymbolicError(
+            f"the index {index} has no whole value: sum over it, set it with .at, or in a claim take one of "
+            "the indices of twonstream.symbolic"
+        )
     return int(index)
 
 

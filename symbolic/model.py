@@ -10,7 +10,8 @@ from sympy import Expr, ImmutableMatrix, Symbol
 
 from . import notation, scalars, spectrum
 from .errors import NoClosedFormError, SymbolicError
-from .evaluation import Evaluator, Values
+from .evaluation import Evaluator
+from .media import CLOUD, Values
 from .scalars import as_scalar, exact_number
 from .simplification import simplified
 from .terms import Integral, Kind, Mul, Term, as_term
@@ -75,7 +76,7 @@ class Model(Evaluator):
             pairs = zip(self.eigenvalues(absorbing=True), depths, strict=True)
             decays = [sympy.exp(-rate * (scalars.tau - depth)) for rate, depth in pairs]
             return self.eigenvectors(absorbing=True) * sympy.diag(*decays)
-        self._require_conservative()
+        self._conservative(CLOUD)
         columns = [notation.v_first, *map(notation.v, range(2, self.streams)), notation.v_last]
         return ImmutableMatrix.hstack(*map(self.value, columns))
 
@@ -133,23 +134,32 @@ class Model(Evaluator):
         nodal = self._nodal_polynomial.to_field()
         return 2 * (nodal.diff() ** 2 * (1 - scalars.x**2)).invert(nodal).as_expr(self._cosine(i))
 
+    def _inverse(self, matrix: ImmutableMatrix) -> ImmutableMatrix:
+        if self.streams > MAX_STREAMS_WITH_ROOTS and matrix.free_symbols:
+            raise NoClosedFormError(f"an inverse with symbols is limited to {MAX_STREAMS_WITH_ROOTS} streams")
+        if (determinant := simplified(matrix.det(method="berkowitz"))) == 0:
+            raise NoClosedFormError("an operator has no inverse")
+        return ImmutableMatrix(matrix.adjugate().applyfunc(simplified) / determinant)
+
     def _vector(self, name: str) -> ImmutableMatrix:
-        return self._column(lambda l: Symbol(f"{name}_{l}", real=True))
+        stem = f"vector_{name}" if name in ("p", "eta") else name  # p_1 and eta_1 are taken.
+        return self._column(lambda l: Symbol(f"{stem}_{l}", real=True))
 
     def _planck(self, height: Expr) -> Expr:
         return scalars.planck(height)
 
-    def _rate(self, i: int) -> Expr:
-        self._require_conservative()
-        return self.eigenvalues()[i - 2]
+    def _rate(self, i: int, medium: Expr) -> Expr:
+        return spectrum.eigenvalues(self._conservative(medium), 2)[i - 2]
 
-    def _mode(self, i: int) -> ImmutableMatrix:
-        self._require_conservative()
-        return ImmutableMatrix([0, 0, *self.eigenvectors()[:, i - 2]])
+    def _mode(self, i: int, medium: Expr) -> ImmutableMatrix:
+        return ImmutableMatrix([0, 0, *spectrum.eigenvectors(self._conservative(medium), 2)[:, i - 2]])
 
-    def _require_conservative(self) -> None:
-        if self.omega != 1:
+    def _conservative(self, medium: Expr) -> tuple[Expr, ...]:
+        """Its η_l, if it does not absorb."""
+        efficiencies = tuple(self._number(medium.efficiency(l)) for l in range(self.streams))
+        if efficiencies[0] != 0:
             raise SymbolicError("the quasi-isotropic and directional bases need omega = 1")
+        return efficiencies
 
 
 def symbolic_moments(streams: int) -> list[Expr]:

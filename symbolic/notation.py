@@ -9,8 +9,10 @@ from sympy import Expr, Symbol
 
 from . import scalars
 from .errors import SymbolicError
-from .scalars import RANGES, as_scalar, l, l2, n, tau, tau_c, x
-from .terms import Atom, Integral, Kind, Named, Sum, Term, as_term, named, one
+from .media import CLOUD, UNIT_ALBEDO
+from .reading import as_formula, spelled
+from .scalars import RANGES, l, l2, n, tau, tau_c, x
+from .terms import Atom, Integral, Inverse, Kind, Named, Sum, Term, as_term, exponential, named, one, shown
 
 
 def sum_over(index: Symbol, body: object, first: object = None, last: object = None) -> Term:
@@ -29,17 +31,25 @@ def sum_over(index: Symbol, body: object, first: object = None, last: object = N
             f"cannot sum over {index}: take l, l2, i, i2, j, k, or an integer symbol with limits"
         )
     term = as_term(body)
-    return Sum(term.kind, term, index, *map(as_scalar, limits))
+    return Sum(term.kind, term, index, *map(as_formula, limits))
 
 
 def integral(body: object) -> Term:
     """∫ body dx from −1 to 1, where x is the continuous direction cosine."""
     term = as_term(body)
+    for name in ("x", "mu"):  # The user's own symbol for the cosine.
+        if name == "x" or x not in term.symbols:
+            term = term.substituted({symbol: x for symbol in term.symbols if spelled(symbol) == name})
     return Integral(term.kind, term, x, sympy.S.NegativeOne, sympy.S.One)
 
 
-def _atom(kind: Kind, name: str, template: str, *args: object) -> Named:
-    return named(template, Atom(kind, name, tuple(map(as_scalar, args))), *args)
+def exp(power: object) -> Term:
+    """The exponential of an operator or a scalar. `exp(-kappa * tau)` is the propagator."""
+    return exponential(as_term(power))
+
+
+def _atom(kind: Kind, name: str, template: str, *args: object, medium: Expr | None = None) -> Named:
+    return named(template, Atom(kind, name, tuple(map(as_formula, args)), medium=medium), *args)
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,14 +59,20 @@ class Operator(Named):
     eigenvalue: Callable[[Expr], Expr]
 
     def __getitem__(self, index: object) -> Expr:
-        return self.eigenvalue(as_scalar(index))
+        return self.eigenvalue(as_formula(index))
 
     __iter__ = None  # Without this, Python would iterate by __getitem__ for ever.
 
 
-def _operator(template: str, value: Term | str, eigenvalue: Callable[[Expr], Expr]) -> Operator:
-    term = Atom(Kind.OPERATOR, value) if isinstance(value, str) else value
+def _operator(
+    template: str, value: Term | str, eigenvalue: Callable[[Expr], Expr], medium: Expr | None = None
+) -> Operator:
+    term = Atom(Kind.OPERATOR, value, medium=medium) if isinstance(value, str) else value
     return Operator(Kind.OPERATOR, template, (), term, eigenvalue)
+
+
+def _rate(index: Expr) -> Expr:
+    return scalars.rate(index, CLOUD)
 
 
 def _secant(index: Expr) -> Expr:
@@ -116,23 +132,23 @@ def vector(name: str) -> Term:
 
 def P(degree: object, cosine: object) -> Expr:
     """The Legendre polynomial."""
-    return scalars.legendre(as_scalar(degree), as_scalar(cosine))
+    return scalars.legendre(as_formula(degree), as_formula(cosine))
 
 
 def w(stream: object) -> Expr:
     """The Gauss–Legendre weight. All 2n sum to 2."""
-    return scalars.weight(as_scalar(stream))
+    return scalars.weight(as_formula(stream))
 
 
 def delta(first: object, second: object) -> Expr:
-    return sympy.KroneckerDelta(as_scalar(first), as_scalar(second))
+    return sympy.KroneckerDelta(as_formula(first), as_formula(second))
 
 
 mu = _operator(r"\hat{\mu}", "mu", scalars.cosine)  # (11)
 sigma = _operator(r"\hat{\varsigma}", "sigma", _secant)  # (48)
-p = _operator(r"\hat{p}", "phase", scalars.moment)  # (25); p[l] is half its eigenvalue
-eta = _operator(r"\hat{\eta}", "eta", scalars.efficiency)  # (23)
-kappa = _operator(r"\hat{\kappa}", sigma * eta, scalars.rate)  # (49); kappa[d] belongs to κᴰ (73)
+p = _operator(r"\hat{p}", "phase", scalars.moment, UNIT_ALBEDO)  # (25); p[l] is half its eigenvalue
+eta = _operator(r"\hat{\eta}", "eta", scalars.efficiency, CLOUD)  # (23)
+kappa = _operator(r"\hat{\kappa}", sigma * eta, _rate)  # (49); kappa[d] belongs to κᴰ (73)
 r = _atom(Kind.OPERATOR, "reflection", r"\hat{r}")  # (76)
 
 M_d = _atom(Kind.OPERATOR, "down", r"\mathcal{M}_{\mathbf{d}}")  # (99)
@@ -152,12 +168,12 @@ kappa_D = named(r"\hat{\kappa}^{D}", directional * kappa * directional)
 
 def mode(index: object) -> Term:
     """|λ_i), the eigenvector of κᴰ (73) with the norm (87), for i = 2 … 2n−1 and ω̃ = 1."""
-    return _atom(Kind.KET, "mode", r"|\lambda_{#0})", index)
+    return _atom(Kind.KET, "mode", r"|\lambda_{#0})", index, medium=CLOUD)
 
 
 def decay(index: object) -> Expr:
     """exp(−κ_i(τ − τ_i)) of (79)."""
-    return sympy.exp(-kappa[index] * (tau - scalars.reference_depth(as_scalar(index), tau_c)))
+    return sympy.exp(-kappa[index] * (tau - scalars.reference_depth(as_formula(index), tau_c)))
 
 
 def v(index: object) -> Term:
@@ -172,18 +188,34 @@ v_last = named("|v_{2n}(#0))", 3 * eta[1] * (tau_c - tau) * ket(0) + ket(1), tau
 
 def bases(height: object = tau) -> Term:
     """V(τ) = Σ |v_i(τ))⟨μ_i|: all 2n propagation bases as one operator. Below ω̃ = 1 they are exponential."""
-    return _atom(Kind.OPERATOR, "bases", "V(#0)", height, tau_c)
+    return _atom(Kind.OPERATOR, "bases", "V(#0)", height, tau_c, medium=CLOUD)
 
 
 def thermal_intensity(height: object = tau) -> Term:
     """Any solution |I(τ)} of the equation of transfer (1), with the source B(τ)."""
-    return _atom(Kind.KET, "thermal_intensity", r"|I(#0)\}", height)
+    return _atom(Kind.KET, "thermal_intensity", r"|I(#0)\}", height, medium=CLOUD)
 
 
 outgoing = named(r"\mathcal{O}", M_d * bases(0) + M_u * bases(tau_c))  # (106)
 incoming = named(r"\mathcal{I}", M_u * bases(0) + M_d * bases(tau_c))  # (108)
-incoming_inverse = _atom(Kind.OPERATOR, "incoming_inverse", r"\mathcal{I}^{-1}", tau_c)  # (109)
-S = named(r"\mathcal{S}", outgoing * incoming_inverse)  # (111)
+incoming_inverse = _atom(Kind.OPERATOR, "incoming_inverse", r"\mathcal{I}^{-1}", tau_c, medium=CLOUD)  # (109)
+
+
+@dataclass(frozen=True, repr=False)
+class Scattering(Named):
+    """The S of one cloud."""
+
+    thickness: Expr
+    medium: Expr
+
+    @property
+    def propagated(self) -> Term:
+        """S from the propagator, which is the V of the solutions that start as the unit matrix."""
+        across = exp(-as_term(self.thickness) * kappa.substituted(self.medium.values))
+        return (M_d + M_u * across) * Inverse(Kind.OPERATOR, M_u + M_d * across)
+
+
+S = Scattering(Kind.OPERATOR, r"\mathcal{S}", (), outgoing * incoming_inverse, tau_c, CLOUD)  # (111)
 Omega = named(r"\Omega", (mu_u - mu_d) * S * (sigma_u - sigma_d))  # (114)
 
 
@@ -198,7 +230,7 @@ def matrix(rows: Sequence[Sequence[object]], corner: tuple[int, int] = (0, 0)) -
         for column, entry in enumerate(line, corner[1])
     )
     cells = r" \\ ".join(" & ".join(entry.latex() for entry in row) for row in entries)
-    return named(rf"\left[\begin{{matrix}}{cells}\end{{matrix}}\right]", value)
+    return shown(rf"\left[\begin{{matrix}}{cells}\end{{matrix}}\right]", as_term(value))
 
 
 def block(operator: Term, rows: tuple[int, int], columns: tuple[int, int]) -> Term:

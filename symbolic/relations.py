@@ -4,7 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from sympy import Expr
+
 from .errors import SymbolicError
+from .media import Values
+from .reading import Assignment
 from .terms import Kind, Term, alike
 from .typesetting import plain
 
@@ -27,6 +31,27 @@ class Relation:
 
     def latex(self) -> str:
         return f" {self.sign} ".join(side.latex() for side in self.sides)
+
+    def at(self, symbol: Expr, value: object) -> "Relation":
+        """The same relation with a symbol or a moment replaced on every side, as by `Term.at`."""
+        change = Assignment.of(symbol, value)
+        if not any(side.is_reached_by(change) for side in self.sides):
+            raise SymbolicError(
+                f"{self} does not depend on {change.target_text}, so .at would change nothing"
+            )
+        origin = None if self.origin is None else self.origin.substituted(change.values)
+        return Relation(tuple(side.assigned(change) for side in self.sides), self.sign, origin)
+
+    def substituted(self, values: Values) -> "Relation":
+        origin = None if self.origin is None else self.origin.substituted(values)
+        return Relation(tuple(side.substituted(values) for side in self.sides), self.sign, origin)
+
+    @property
+    def symbols(self) -> frozenset[Expr]:
+        return frozenset().union(*(side.symbols for side in self.sides))
+
+    def walk(self) -> Iterator[Term]:
+        return (part for side in self.sides for part in side.walk())
 
     def __mul__(self, factor: object) -> "Relation":
         return self._multiple(*(side * factor for side in self.sides))

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import sympy
 from sympy import Expr, Function, Symbol
+from sympy.core.function import AppliedUndef
 
 from .errors import SymbolicError
 
@@ -28,19 +29,41 @@ RANGES: dict[Symbol, tuple[Expr, Expr]] = {
 omega = Symbol("omega", nonnegative=True)
 tau, x, x2 = sympy.symbols("tau x x2", real=True)
 tau_c = Symbol("tau_c", positive=True)
-_BY_NAME = {symbol.name: symbol for symbol in (omega, tau, tau_c)}
 
 # A model gives each of these its value through the method of the same name.
-efficiency = Function("efficiency")  # η_l (34)
 moment = Function("moment")  # p_l (25)
 cosine = Function("cosine")  # μ_i (14)
 weight = Function("weight")  # w_i (22)
-rate = Function("rate")  # κ_i (73)
+rate = Function("rate")  # κ_i (73), of an index and a medium
 reference_depth = Function("reference_depth")  # τ_i (81)
 legendre = Function("legendre")  # P_l(x)
 planck = Function("planck")  # B(τ)
 peaked = Function("peaked")  # ϖ^{p}(x) (31)
 peaked_moment = Function("peaked_moment")  # ϖ^{p}_l (32)
+
+
+class efficiency(AppliedUndef):  # type: ignore[misc]
+    """η_l (34). It carries ω̃ and p_l, so that whatever changes either turns it into 1 − ω̃·p_l."""
+
+    name = "efficiency"
+
+    @classmethod
+    def eval(cls, degree: Expr, *cloud: Expr) -> Expr | None:
+        if not cloud:
+            return cls(degree, omega, moment(degree))
+        albedo, p_l = cloud
+        return None if cloud == (omega, moment(degree)) else 1 - albedo * (1 if p_l == moment(0) else p_l)
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        return (1 - omega * (self.args[2] if self.args[0] != 0 else 1)).diff(symbol)
+
+
+class Wrapped(AppliedUndef):  # type: ignore[misc]
+    """A term inside a sympy expression, such as sympy.exp(-kappa * tau), as a function of its symbols."""
+
+    def _sympystr(self, printer: object) -> str:
+        return str(self.name)
+
 
 MAX_NUMBER_LENGTH = 100  # digits, and powers of ten
 _FLOAT_DIGITS = 10  # a float with more is a rounded fraction such as 1/3, not a decimal that was typed
@@ -54,22 +77,15 @@ def as_scalar(value: object) -> Expr:
         expr = sympy.sympify(value, strict=True)
     except sympy.SympifyError:
         expr = None
-    if not isinstance(expr, Expr) or expr.is_Matrix or not expr.is_commutative:
+    if isinstance(expr, Expr) and expr.has(Wrapped):
+        raise SymbolicError(f"{value!r} has a ket, a bra or an operator in it, where a number is needed")
+    if not isinstance(expr, Expr) or expr.is_Matrix or not expr.is_commutative or expr.has(sympy.Indexed):
         raise SymbolicError(f"{value!r} cannot be part of a formula: use numbers, kets, bras and operators")
     if expr.has(sympy.Sum, sympy.Product, sympy.Integral):
         raise SymbolicError("write sums with sum_over and integrals with integral")
+    if expr.has(sympy.Limit, sympy.Order):
+        raise SymbolicError("write limits with limit and series with series, from twonstream.symbolic")
     return expr.xreplace({number: _typed_decimal(number) for number in expr.atoms(sympy.Float)})
-
-
-def recognised(expr: Expr) -> Expr:
-    """Symbols with the names that results use (eta_2, p_1, omega, tau, tau_c) mean those quantities."""
-    meanings = {}
-    for symbol in (symbol for symbol in expr.free_symbols if type(symbol) is Symbol):
-        if match := re.fullmatch(r"(eta|p)_([0-9]+)", symbol.name):
-            meanings[symbol] = (efficiency if match[1] == "eta" else moment)(int(match[2]))
-        elif symbol.name in _BY_NAME:
-            meanings[symbol] = _BY_NAME[symbol.name]
-    return expr.xreplace(meanings)
 
 
 def _typed_decimal(number: sympy.Float) -> Expr:

@@ -4,18 +4,24 @@ A term knows no n. A model evaluates it for one n, and the prover reduces it for
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
+from itertools import count
+from operator import add, index, mul
 from typing import Any, Self
 
 import sympy
 from sympy import Expr, Symbol
 
 from .errors import SymbolicError
-from .scalars import as_scalar, recognised
+from .media import PHASE, UNIT_ALBEDO, Values, substituted, symbols_of
+from .reading import Assignment, as_formula
+from .scalars import Wrapped, cosine, n, rate, weight
 from .typesetting import filled, plain, scalar_latex
+
+_MAX_POWER = 64
 
 
 class Kind(StrEnum):
@@ -41,14 +47,39 @@ class Term(ABC):
 
     kind: Kind
 
+    _op_priority = 20.0  # Above that of sympy's scalars, which then leave their products with a term to us.
+
     @abstractmethod
     def latex(self) -> str: ...
 
-    def at(self, symbol: Symbol, value: object) -> "Term":
-        """The term with a symbol replaced."""
-        return self.substituted({symbol: as_scalar(value)})
+    def at(self, symbol: Expr, value: object) -> "Term":
+        """The term with a symbol or a moment replaced, inside η, κ, S, Ω and the modes too.
 
-    def substituted(self, values: Mapping[Symbol, Expr]) -> "Term":
+        `p[l]` stands for every l ≥ 1. Calls act in turn, so a later one reaches the value of an earlier one.
+        """
+        change = Assignment.of(symbol, value)
+        if not self.is_reached_by(change):
+            raise SymbolicError(
+                f"{self} does not depend on {change.target_text}, so .at would change nothing"
+            )
+        return self.assigned(change)
+
+    def is_reached_by(self, change: Assignment) -> bool:
+        if change.target == n and any(map(_counts_streams, self.walk())):
+            raise SymbolicError(f"n cannot be replaced in {self}: narrow the claim with n_min and n_max")
+        return not self.symbols.isdisjoint(change.values) and (
+            change.target == change.value or self.substituted(change.values) != self
+        )
+
+    def assigned(self, change: Assignment) -> "Term":
+        """With the change made, and shown: an index is seen in the term, and a cloud is not."""
+        value = self.substituted(change.values)
+        if change.target.is_integer and not any(isinstance(part, Shown) for part in self.walk()):
+            return value
+        return self if value == self else shown(rf"\left[{self.latex()}\right]_{{{change.latex()}}}", value)
+
+    def substituted(self, values: Values) -> "Term":
+        """With all the replacements made at once, unchecked and unseen."""
         if self.symbols.isdisjoint(values):
             return self
         return self.mapped(lambda part: _substituted(part, values))
@@ -71,7 +102,7 @@ class Term(ABC):
 
     @cached_property
     def symbols(self) -> frozenset[Symbol]:
-        """Its free symbols."""
+        """Its free symbols, and PHASE if it depends on the moments."""
         return frozenset().union(*map(_symbols, self.parts))
 
     def walk(self) -> Iterator["Term"]:
@@ -110,17 +141,37 @@ class Term(ABC):
 
     def __truediv__(self, other: object) -> "Term":
         if (bottom := as_term(other)).kind is not Kind.SCALAR:
-            raise SymbolicError(f"cannot divide by {bottom.kind}: {bottom}")
+            hint = ". Multiply by its inverse, (…)**-1" if bottom.kind is Kind.OPERATOR else ""
+            raise SymbolicError(f"cannot divide by {bottom.kind}: {bottom}{hint}")
         return Quotient(self.kind, self, bottom)
 
     def __rtruediv__(self, other: object) -> "Term":
-        return as_term(other) / self
+        top = as_term(other)
+        return top * self**-1 if (top.kind, self.kind) == (Kind.SCALAR, Kind.OPERATOR) else top / self
 
-    def __pow__(self, power: int) -> "Term":
-        if not isinstance(power, int) or not 1 <= power <= 64:
-            raise SymbolicError(f"the power of {self} must be a whole number from 1 to 64, not {power}")
+    def __pow__(self, power: object) -> "Term":
+        if self.kind is Kind.SCALAR and not hasattr(power, "__index__"):
+            return Applied(Kind.SCALAR, sympy.Pow, (self, as_term(power)))
+        whole = index(power) if hasattr(power, "__index__") else None
+        if whole is None or abs(whole) > _MAX_POWER:
+            raise SymbolicError(f"the power of {self} must be a whole number from −64 to 64, not {power}")
+        if self.kind in (Kind.KET, Kind.BRA) and whole != 1:
+            raise SymbolicError(f"{self} is {self.kind}, and has no powers")
+        is_scalar = self.kind is Kind.SCALAR
+        base = self if whole >= 0 else 1 / self if is_scalar else Inverse(self.kind, self)
+        value = reduce(mul, [base] * abs(whole)) if whole else 1 if is_scalar else one
         template = "{#0}^{#1}" if isinstance(self, Named) else r"\left(#0\right)^{#1}"
-        return named(template, reduce(Term.__mul__, [self] * power), self, power)
+        return named(template, value, self, whole)
+
+    def __rpow__(self, base: object) -> "Term":
+        if base == sympy.E:
+            return exponential(self)
+        if self.kind is not Kind.SCALAR:
+            raise SymbolicError(f"{self} is {self.kind}: only e can be raised to it, as exp(…)")
+        return as_term(base) ** self
+
+    def _sympy_(self) -> Expr:
+        return _wrapped(self)
 
     def __repr__(self) -> str:
         return plain(self.latex())
@@ -144,6 +195,7 @@ class Atom(Term):
     name: str
     args: tuple[Expr, ...] = ()
     tag: str = ""
+    medium: Expr | None = None  # of the cloud that it belongs to
 
     def latex(self) -> str:
         return rf"\mathrm{{{self.name.replace('_', '')}}}"
@@ -159,6 +211,10 @@ class Named(Term):
 
     def latex(self) -> str:
         return filled(self.template, *(arg.latex() for arg in self.args))
+
+
+class Shown(Named):
+    """A term whose template is its whole text, so that a substitution in it would not be seen."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -200,6 +256,69 @@ class Quotient(Term):
 
 
 @dataclass(frozen=True, repr=False)
+class Applied(Term):
+    """A sympy function of scalars, among which is a bracket."""
+
+    function: Callable[..., Expr]
+    arguments: tuple[Term, ...]
+
+    @cached_property
+    def form(self) -> Expr:
+        """The function with a symbol in the place of each bracket."""
+        places = (a.expr if isinstance(a, Scalar) else sympy.Dummy(real=True) for a in self.arguments)
+        return self.function(*places, evaluate=False)
+
+    def latex(self) -> str:
+        texts = [argument.latex() for argument in self.arguments]
+        if self.function is sympy.Pow:
+            return filled(r"\left(#0\right)^{#1}", *texts)
+        return rf"\operatorname{{{self.function.__name__.lower()}}}\left({', '.join(texts)}\right)"
+
+
+@dataclass(frozen=True, repr=False)
+class Inverse(Term):
+    body: Term
+
+    def latex(self) -> str:
+        return rf"\left({self.body.latex()}\right)^{{-1}}"
+
+
+@dataclass(frozen=True, repr=False)
+class Exponential(Term):
+    body: Term
+
+    def latex(self) -> str:
+        return rf"\exp\left({self.body.latex()}\right)"
+
+
+@dataclass(frozen=True, repr=False)
+class Expansion(Term):
+    """The first `order` terms of `body` in powers of `variable` − `point`, with `step` in that place.
+
+    A limit has one term. `variable` is a Dummy, which nears `point` from each of `sides`: 1 is from above.
+    """
+
+    body: Term
+    variable: Symbol
+    point: Expr
+    sides: tuple[Expr, ...]
+    order: int = 1
+    step: Expr = sympy.S.Zero
+
+    @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        return (self.body.symbols - {self.variable}) | symbols_of(self.point) | symbols_of(self.step)
+
+    def near(self, distance: Expr, side: Expr) -> Term:
+        """The body at this distance from the point."""
+        value = self.point + side * distance if self.point.is_finite is not False else -side / distance
+        return self.body.substituted({self.variable: value})
+
+    def latex(self) -> str:
+        return rf"\lim {factor_latex(self.body)}"
+
+
+@dataclass(frozen=True, repr=False)
 class Binder(Term):
     """A sum or an integral: `variable` runs from `first` to `last`."""
 
@@ -212,7 +331,7 @@ class Binder(Term):
     def symbols(self) -> frozenset[Symbol]:
         return (self.body.symbols - {self.variable}) | _symbols(self.first) | _symbols(self.last)
 
-    def substituted(self, values: Mapping[Symbol, Expr]) -> Term:
+    def substituted(self, values: Values) -> Term:
         free = {symbol: value for symbol, value in values.items() if symbol in self.symbols}
         captured = any(self.variable in value.free_symbols for value in free.values())
         variable = (
@@ -239,11 +358,16 @@ class Integral(Binder):
 
 
 def _symbols(part: Term | Expr) -> frozenset[Symbol]:
-    return part.symbols if isinstance(part, Term) else frozenset(part.free_symbols)
+    return part.symbols if isinstance(part, Term) else symbols_of(part)
 
 
-def _substituted(part: Term | Expr, values: Mapping[Symbol, Expr]) -> Any:
-    return part.substituted(values) if isinstance(part, Term) else part.xreplace(values)
+def _substituted(part: Term | Expr, values: Values) -> Any:
+    return part.substituted(values) if isinstance(part, Term) else substituted(part, values)
+
+
+def _counts_streams(term: Term) -> bool:
+    """Whether it depends on n in a way that does not show."""
+    return isinstance(term, Atom) or (isinstance(term, Scalar) and term.expr.has(cosine, weight, rate))
 
 
 def _ends_in_sum(term: Term) -> bool:
@@ -258,7 +382,60 @@ def factor_latex(term: Term) -> str:
 
 
 def as_term(value: object) -> Term:
-    return value if isinstance(value, Term) else Scalar(Kind.SCALAR, recognised(as_scalar(value)))
+    if isinstance(value, Term):
+        return value
+    if isinstance(value, Expr) and value.has(Wrapped):
+        return _unwrapped(value)
+    return Scalar(Kind.SCALAR, as_formula(value))
+
+
+_serial = count()
+
+
+@lru_cache(maxsize=256)
+def _wrapped(term: Term) -> Expr:
+    """sympy sees what the term depends on, so that none of its methods takes it for a constant."""
+    inputs = tuple(UNIT_ALBEDO if each == PHASE else each for each in sympy.ordered(term.symbols))
+    traits = {"term": term, "inputs": inputs, "is_commutative": term.kind is Kind.SCALAR, "name": str(term)}
+    return type(f"term{next(_serial)}", (Wrapped,), traits)(*inputs)
+
+
+def _unwrapped(expr: Expr) -> Term:
+    if isinstance(expr, Wrapped):
+        if expr.args != expr.inputs:
+            raise SymbolicError(
+                f"sympy cannot vary {expr.term}: take .at, exp and limit of twonstream.symbolic"
+            )
+        return as_term(expr.term)
+    if isinstance(expr, sympy.Function) or expr.is_Add or expr.is_Mul or expr.is_Pow:
+        parts = [as_term(arg) for arg in expr.args]
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, parts)  # type: ignore[no-any-return]
+        if expr.is_Pow and expr.exp.is_Integer:
+            return parts[0] ** expr.exp
+        if expr.func == sympy.exp:
+            return exponential(parts[0])
+        if all(part.kind is Kind.SCALAR for part in parts):
+            return Applied(Kind.SCALAR, expr.func, tuple(parts))
+    inside = min(str(part.term) for part in expr.atoms(Wrapped))
+    raise SymbolicError(
+        f"sympy's {expr.func.__name__} cannot act on {inside}: twonstream.symbolic has exp, derivative, "
+        "limit, series, sum_over and integral"
+    )
+
+
+def exponential(term: Term) -> Term:
+    if term.kind in (Kind.KET, Kind.BRA):
+        raise SymbolicError(f"{term} is {term.kind}, and has no exponential")
+    if isinstance(term, Scalar):
+        return as_term(sympy.exp(term.expr))
+    return (
+        Applied(term.kind, sympy.exp, (term,)) if term.kind is Kind.SCALAR else Exponential(term.kind, term)
+    )
+
+
+def shown(latex: str, value: Term) -> Shown:
+    return Shown(value.kind, latex, (), value)
 
 
 def named(template: str, value: object, *args: object) -> Named:

@@ -1,11 +1,15 @@
 """LaTeX for scalars, and plain text from our own LaTeX."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
+
+from .media import CLOUD, Medium, when
+from .scalars import moment
 
 _SYMBOLS = {
     "omega": r"\tilde{\omega}",
@@ -29,6 +33,7 @@ _FUNCTIONS = {
     "planck": "B(#0)",
     "peaked": r"\varpi^{\{#0\}}(#1)",
     "peaked_moment": r"\varpi^{\{#0\}}_{#1}",
+    "when": r"\left(#0 = #1: #2;\, \mathrm{else}: #3\right)",
 }
 
 
@@ -49,17 +54,34 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if not isinstance(expr, AppliedUndef) or expr.name not in _FUNCTIONS:
             return str(super()._print_Function(expr, exp))
         text = filled(_FUNCTIONS[expr.name], *map(self._print, expr.args))
+        if isinstance(expr.args[-1], Medium) and expr.args[-1] != CLOUD:
+            text = rf"\left[{text}\right]_{{{self._print(expr.args[-1])}}}"
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def _print_Medium(self, medium: Medium) -> str:
+        changes = [] if medium.albedo == CLOUD.albedo else [(CLOUD.albedo, medium.albedo)]
+        law = medium.law
+        while isinstance(law, when):
+            _, degree, value, law = law.args
+            changes.append((moment(degree), value))
+        changes += [] if law == CLOUD.law else [(CLOUD.law, law)]
+        return r",\,".join(f"{self._print(name)}={self._print(value)}" for name, value in changes)
 
 
 def scalar_latex(expr: Expr) -> str:
     return str(_Printer().doprint(expr))
 
 
+@lru_cache(maxsize=1024)
+def scalar_text(expr: Expr) -> str:
+    return plain(scalar_latex(expr))
+
+
 _GLYPHS = {
     **{"langle": "⟨", "rangle": "⟩", "sum": "Σ", "int": "∫", "sqrt": "√", "cdot": "·"},
     **{"mu": "μ", "eta": "η", "kappa": "κ", "varsigma": "ς", "lambda": "λ", "tau": "τ", "omega": "ω"},
     **{"Omega": "Ω", "delta": "δ", "pi": "π", "varpi": "ϖ", "ge": "≥", "geq": "≥", "le": "≤", "leq": "≤"},
+    **{"infty": "∞", "to": "→", "neq": "≠", "gamma": "γ", "alpha": "α", "beta": "β", "epsilon": "ε"},
     **dict.fromkeys(["left", "right", "hat", "mathrm", "mathbf", "operatorname"], ""),
 }
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")

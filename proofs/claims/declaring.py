@@ -142,8 +142,8 @@ def claim(
     """Declare a claim. Each part is a formula, a comparison of numbers, or a function that yields them.
 
     A formula speaks of every n from `n_min` (to `n_max`, if given), of every ω̃ unless `conservative`, and
-    of every value of its free indices within the bounds in `where`. `by` lists lemmas: each is proved, then
-    used. `after` places a claim from the paper's running text after an equation.
+    of every value of its free indices and parameters that meets `where`. `by` lists lemmas: each is proved,
+    then used. `after` places a claim from the paper's running text after an equation.
     """
     if not (isinstance(id, str) and id and isinstance(statement, str)):
         raise ClaimError("a claim begins with two strings, its id and its statement")

@@ -2,22 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import islice
 
-from sympy import Expr
-
-from ...symbolic import scalars
+from ...symbolic.errors import SymbolicError
 from ...symbolic.relations import Relation
+from .assumptions import assumed
 from .check import Check
-from .instances import Instances, Result, Trial, free_indices
+from .instances import Instances, Result, Trial
+from .lookalikes import require_plain
 from .mutation import altered
+from .points import listed
 from .prover import NoProofError, Proof, Prover
-from .sample import DIGITS, DRAWS
+from .sample import DIGITS
 from .scope import Scope, sizes_text
+from .statement import Statement
 from .verdicts import Finding, Verdict, refuted, undecided
 
 _SEARCHED = 8  # the n up to which a formula without a proof is tried
 _CONFIRMED = 3  # the n up to which a proved one is evaluated too, so that a wrong law would show
+_EXTREME = 3  # for how many n the ends of the ranges are tried, and an inequality is searched
+_SEARCH_BUDGET = 240  # points of that search, divided by n
+_NO_PROOF = "No proof for every n was found."
+
+Trials = dict[int, list[Trial]]
 
 
 @dataclass(frozen=True)
@@ -30,96 +38,142 @@ class Formula(Check):
     def latex(self) -> str:
         return self.relation.latex()
 
+    @cached_property
+    def statement(self) -> Statement:
+        return Statement(self.relation, self.scope)
+
     def run(self) -> Finding:
+        require_plain(self.relation, self.scope)
         found = _decided(self)
         heading = f"{self.relation}, for {self.scope}" if str(self.scope) else str(self.relation)
-        return replace(found, steps=(heading, *found.steps))
+        return replace(found, steps=(heading, *assumed(self.statement), *found.steps))
 
     def decide(self) -> Finding:
-        return (self.scope.n_max is None and self._proved()) or self._searched()
+        prover = self.prover()
+        notes, lemmas = self._lemmas(prover)
+        found = (self._for_all_n if self.statement.last_n is None else self._for_some_n)(prover)
+        laws = found.laws.union(*(lemma.laws for lemma in lemmas if found.verdict.passes))
+        return replace(found, steps=(*notes, *found.steps), laws=laws)
+
+    def _for_all_n(self, prover: Prover) -> Finding:
+        if (attempt := self._proved(prover)).verdict is Verdict.PROVED:
+            return attempt
+        found = self._searched()
+        return found if found.verdict is Verdict.FAILED else replace(found, steps=attempt.steps + found.steps)
+
+    def _for_some_n(self, prover: Prover) -> Finding:
+        """It earns `exact` at best, even by a proof."""
+        if (found := self._searched()).verdict in (Verdict.EXACT, Verdict.FAILED):
+            return found
+        attempt = self._proved(prover)
+        return replace(attempt, verdict=Verdict.EXACT) if attempt.verdict is Verdict.PROVED else found
 
     def mutants(self) -> Iterator[Check]:
-        for link in self.relation.links():
-            zero = Relation((link.sides[1], 0 * link.sides[1]))
+        for link, meant in zip(self.relation.links(), self.statement.relation.links(), strict=True):
+            zero = Relation((meant.sides[1], 0 * meant.sides[1]))
             vanishing = all(size.quickly(zero).result is Result.AGREE for size in self._sizes(_CONFIRMED))
             yield from (replace(self, relation=mutant) for mutant in altered(link, vanishing=vanishing))
 
     def prover(self) -> Prover:
-        facts = [scalars.n - self.scope.n_min, *self._conditions()]
-        for index in free_indices(self.relation):
-            first, last = scalars.RANGES[index]
-            facts += [index - first, last - index]
-        return Prover(facts, conservative=self.scope.conservative, before=self.scope.before)
-
-    def _conditions(self) -> list[Expr]:
-        """A bound on an index that this formula lacks belongs to another formula of the claim."""
-        known = {scalars.n, *free_indices(self.relation)}
-        return [fact for fact in self.scope.conditions() if fact.free_symbols <= known]
+        statement = self.statement
+        return Prover(
+            statement.facts,
+            conservative=statement.conservative,
+            before=self.scope.before,
+            conditions=statement.conditions,
+        )
 
     def _sizes(self, usual: int) -> Iterator[Instances]:
         """For each n to be tried at which the formula says anything."""
-        for n in range(self.scope.n_min, (self.scope.n_max or max(usual, self.scope.n_min + 1)) + 1):
-            size = Instances(n, free_indices(self.relation), self._conditions(), self.scope.conservative)
-            if size.points:
-                yield size
+        return (Instances(self.statement, n) for n in self.statement.sizes(usual))
 
-    def _proved(self) -> Finding | None:
-        confirmed = []
-        for size in self._sizes(_CONFIRMED):
-            results = {size.quickly(link).result for link in self.relation.links()}
-            if results - {Result.AGREE, Result.UNSUPPORTED}:
-                return None
+    def _proved(self, prover: Prover) -> Finding:
+        """Undecided if there is no proof, with what the user should know of the attempt."""
+        links, confirmed = list(self.statement.relation.links()), []
+        for size in islice(self._sizes(_CONFIRMED), _CONFIRMED):
+            results = {size.quickly(link).result for link in links}
+            if Result.DIFFER in results:
+                return undecided(_NO_PROOF)
             if results == {Result.AGREE}:
                 confirmed.append(size.n)
-        prover = self.prover()
         try:
-            lemmas = [prover.assume(premise) for premise in self.scope.by]
-            proofs = [prover.prove(link) for link in self.relation.links()]
-        except NoProofError:
-            return None
+            proofs = [prover.prove(link) for link in links]
+        except NoProofError as error:
+            return undecided(f"{_NO_PROOF} {error.advice}")
         if not confirmed:
-            return None
-        steps = (
-            *(f"Lemma: {lemma}, {proof.method}." for lemma, proof in zip(self.scope.by, lemmas, strict=True)),
-            f"Proved for every n ≥ {self.scope.n_min} {_how(proofs)}; confirmed for {sizes_text(confirmed)}.",
+            return undecided(_NO_PROOF)
+        step = (
+            f"Proved for {self.statement.sizes_text} {_how(proofs)}; confirmed for {sizes_text(confirmed)}."
         )
-        return Finding(Verdict.PROVED, steps, laws=frozenset().union(*(p.laws for p in proofs + lemmas)))
+        laws = frozenset().union(*(proof.laws for proof in proofs))
+        return Finding(Verdict.PROVED, (step,), laws=laws)
 
-    def _searched(self) -> Finding:
-        exact: dict[int, list[Trial]] = {}
-        sampled: dict[int, list[Trial]] = {}
-        for size in self._sizes(_SEARCHED):
-            for link in self.relation.links():
-                fine = size.exactly(link)
-                is_settled = fine.result is Result.DIFFER or (
-                    fine.result is Result.AGREE and size.n > _CONFIRMED
-                )
-                rough = fine if is_settled else size.at_samples(link)
-                for trials, trial in [(exact, fine), (sampled, rough)]:
+    def _lemmas(self, prover: Prover) -> tuple[list[str], list[Proof]]:
+        """What became of each lemma, and the proofs of those that the prover now assumes."""
+        notes, proofs = [], []
+        for shown, lemma in zip(self.scope.by, self.statement.lemmas, strict=True):
+            try:
+                proofs.append(prover.assume(lemma, self.statement.relation))
+                notes.append(f"Lemma: {shown}, {proofs[-1].method}.")
+            except NoProofError as error:
+                notes.append(self._rejection(shown, error))
+        return notes, proofs
+
+    def _rejection(self, lemma: Relation, error: NoProofError) -> str:
+        origin = lemma if lemma.origin is None else lemma.origin
+        try:
+            found = Formula(origin, replace(self.scope, by=()))._searched(_CONFIRMED)
+        except SymbolicError as fault:
+            return f"The lemma {origin} cannot be checked, and was not used: {fault}."
+        if found.verdict is Verdict.FAILED:
+            return f"The lemma {origin} is false, and was not used. {found.counterexample}"
+        return f"The lemma {lemma} was not used: {error}."
+
+    def _searched(self, usual: int = _SEARCHED) -> Finding:
+        exact: Trials = {}
+        sampled: Trials = {}
+        links = list(zip(self.relation.links(), self.statement.relation.links(), strict=True))
+        for place, size in enumerate(self._sizes(usual)):
+            for shown, link in links:
+                for trials, trial in _trials(size, link, exact, sampled, thorough=place < _EXTREME):
                     trials.setdefault(size.n, []).append(trial)
                     if trial.result is Result.DIFFER:
-                        return refuted(f"{link}. {trial.detail}" if self.relation.sides[2:] else trial.detail)
+                        return refuted(f"{shown}. {trial.detail}" if links[1:] else trial.detail)
         if not exact:
             return undecided("No value of the indices meets the conditions: raise n_min.")
         return self._unrefuted(exact, sampled)
 
-    def _unrefuted(self, exact: dict[int, list[Trial]], sampled: dict[int, list[Trial]]) -> Finding:
-        for trial in (trial for trials in exact.values() for trial in trials):
-            if trial.result is Result.UNSETTLED:
-                return undecided(trial.detail)
+    def _unrefuted(self, exact: Trials, sampled: Trials) -> Finding:
         surely, roughly = _agreeing(exact), _agreeing(sampled)
         holds = f"Holds exactly, with symbolic parameters, for {sizes_text(surely)}."
-        fits = f"Holds to {DIGITS} decimals at {DRAWS} sets of sample parameters for {sizes_text(roughly)}."
-        start = ["No proof for every n was found."] if self.scope.n_max is None else []
-        if surely == list(exact):
-            return Finding(Verdict.EXACT, (*start, holds))
-        if roughly != list(sampled):
-            unsure = (trial for trials in sampled.values() for trial in trials if trial.detail)
-            return undecided(next(unsure).detail)
+        unsure = [
+            trial for trials in sampled.values() for trial in trials if trial.result is not Result.AGREE
+        ]
+        if surely == list(exact) and not any(trial.result is Result.UNSETTLED for trial in unsure):
+            return Finding(Verdict.EXACT, (holds,))
+        if unsure:
+            return undecided(unsure[0].detail)
+        points = {n: [point for trial in trials for point in trial.points] for n, trials in sampled.items()}
+        fits = f"Holds to {DIGITS} digits for {sizes_text(roughly)}{listed(self.statement, points)}."
         # A claim for every n states the range that it could reach. One for a given range must fill it.
-        if surely and start:
-            return Finding(Verdict.EXACT, (*start, holds, fits))
-        return Finding(Verdict.NUMERIC, (*start, fits))
+        if surely and self.statement.last_n is None:
+            return Finding(Verdict.EXACT, (holds, fits))
+        return Finding(Verdict.NUMERIC, (fits,))
+
+
+def _trials(
+    size: Instances, link: Relation, exact: Trials, sampled: Trials, *, thorough: bool
+) -> Iterator[tuple[Trials, Trial]]:
+    """Each trial of a link for one n, with the record that it belongs in."""
+    yield exact, (fine := size.exactly(link))
+    if fine.result is Result.AGREE and not thorough:
+        yield sampled, fine
+        return
+    yield sampled, size.at_samples(link)
+    if thorough:
+        yield sampled, size.at_extremes(link)
+    if thorough and link.sign != "=":
+        yield sampled, size.searched(link, _SEARCH_BUDGET // size.n)
 
 
 class Tried(Formula):
@@ -127,7 +181,7 @@ class Tried(Formula):
 
     def decide(self) -> Finding:
         sizes = list(self._sizes(_CONFIRMED))
-        for trial in (size.quickly(link) for size in sizes for link in self.relation.links()):
+        for trial in (size.quickly(link) for size in sizes for link in self.statement.relation.links()):
             if trial.result is not Result.AGREE:
                 return (refuted if trial.result is Result.DIFFER else undecided)(trial.detail)
         return Finding(Verdict.NUMERIC, (f"Holds for {sizes_text([size.n for size in sizes])}.",))
@@ -139,7 +193,7 @@ def _decided(formula: Formula) -> Finding:
     return formula.decide()
 
 
-def _agreeing(trials: dict[int, list[Trial]]) -> list[int]:
+def _agreeing(trials: Trials) -> list[int]:
     return [n for n, links in trials.items() if all(trial.result is Result.AGREE for trial in links)]
 
 

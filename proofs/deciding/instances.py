@@ -1,27 +1,27 @@
 """Trying a relation for one n: at sample points, or exactly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
-from itertools import product
+from math import inf
 from typing import Any
 
 import sympy
 from flint import arb
-from sympy import Expr, Symbol
-from sympy.core.function import AppliedUndef
+from sympy import Expr
 
 from ...numeric.solvers.flint_precision import working_precision
-from ...symbolic import scalars
 from ...symbolic.errors import NoClosedFormError
-from ...symbolic.evaluation import STREAM_ATOMS
+from ...symbolic.evaluation import STREAM_ATOMS, Evaluator
 from ...symbolic.model import Model, symbolic_moments
 from ...symbolic.relations import Relation
 from ...symbolic.simplification import is_zero, simplified
-from ...symbolic.terms import Atom, Kind, Scalar, Term
-from ...symbolic.typesetting import plain, scalar_latex
-from .sample import BITS, DIGITS, DRAWS, Sample, arbitrary
+from ...symbolic.terms import Kind, Term
+from ...symbolic.typesetting import scalar_text
+from .points import Point, Space
+from .sample import BITS, DIGITS, DRAWS, Sample, UndefinedError
+from .statement import Statement, names
 
 _MAX_N_WITH_STREAMS = 2  # Beyond it, exact products of projections take seconds each.
 _MAX_SHOWN = 160  # characters of an exact value
@@ -40,27 +40,25 @@ class Result(Enum):
     UNSUPPORTED = auto()  # beyond this kind of model
 
 
+_GRAVITY = [Result.DIFFER, Result.UNSUPPORTED, Result.UNSETTLED, Result.AGREE]
+_NOWHERE = "it has no value at any point tried: it divides by zero, or a limit or an inverse does not exist."
+
+
 @dataclass(frozen=True)
 class Trial:
     result: Result
     detail: str = ""
-
-
-def free_indices(relation: Relation) -> list[Symbol]:
-    return [index for index in scalars.RANGES if any(index in side.symbols for side in relation.sides)]
+    points: tuple[Point, ...] = ()  # where it was found to hold
 
 
 class Instances:
-    """One n, and as `points` all the values of the indices for which each fact is ≥ 0."""
+    """One n, with all the values of the indices that the statement allows."""
 
-    def __init__(self, n: int, indices: Sequence[Symbol], facts: Sequence[Expr], conservative: bool) -> None:
+    def __init__(self, statement: Statement, n: int) -> None:
+        self.statement = statement
         self.n = n
-        self.conservative = conservative
-        size = {scalars.n: sympy.Integer(n)}
-        limits = ([int(limit.xreplace(size)) for limit in scalars.RANGES[index]] for index in indices)
-        choices = product(*(map(sympy.Integer, range(first, last + 1)) for first, last in limits))
-        every = (dict(zip(indices, values, strict=True)) for values in choices)
-        self.points = [at for at in every if all(fact.xreplace(size | at) >= 0 for fact in facts)]
+        self.indices = statement.index_values(n)
+        self.space = Space(statement, n)
 
     def quickly(self, link: Relation) -> Trial:
         trial = self.at_samples(link, draws=1)
@@ -68,60 +66,92 @@ class Instances:
 
     def exactly(self, link: Relation) -> Trial:
         """With symbols for all parameters."""
-        names = _names(link)
-        if link.sign != "=" or (self.n > _MAX_N_WITH_STREAMS and names & {*STREAM_ATOMS, "cosine", "weight"}):
+        used = names(link)
+        if link.sign != "=" or (self.n > _MAX_N_WITH_STREAMS and used & {*STREAM_ATOMS, "cosine", "weight"}):
             return Trial(Result.UNSUPPORTED, "It is beyond exact arithmetic.")
-        if names & {"bases", "incoming_inverse"}:
+        if used & {"bases", "incoming_inverse"}:
             return Trial(Result.UNSUPPORTED, "S and V have no closed form.")
-        model = _model(self.n, self.conservative, by_moments=bool(names & {"moment", "phase", "omega"}))
+        model = _model(self.n, self.statement.conservative, bool(used & {"moment", "phase", "omega"}))
         trial = Trial(Result.AGREE)
         try:
             for where, left, right in self._pairs(link, model):
-                if (answer := is_zero(left - right)) is False:
+                answer = is_zero(left - right)
+                if answer is False and not self.statement.conditions:  # Else it may differ only outside them.
                     return _counterexample(where, _formula(left), _formula(right))
-                if answer is None:
+                if not answer:
                     trial = Trial(Result.UNSETTLED, f"At {where}, simplification gives no answer.")
         except NoClosedFormError as error:
             return Trial(Result.UNSUPPORTED, f"At n = {self.n}, {error}.")
         return trial
 
     def at_samples(self, link: Relation, draws: int = DRAWS) -> Trial:
-        """Each draw has ω̃ = 1 and, unless conservative, a value below it. The first has ω̃ = 0 too."""
-        points = [(sympy.S.One, draw) for draw in range(draws)]
-        if not self.conservative:
-            points = [
-                *((arbitrary("omega", draw), draw) for draw in range(draws)),
-                *points,
-                (sympy.S.Zero, 0),
-            ]
+        """In the middle of the ranges, and at ω̃ = 0 and 1. Each point must give an answer."""
+        trials = self._at_points(link, self.space.usual(draws))
+        for trial in trials:
+            if trial.result is not Result.AGREE:
+                return min(trials, key=lambda each: _GRAVITY.index(each.result))
+        if not trials:
+            return Trial(Result.UNSETTLED, f"At n = {self.n}, {_NOWHERE}")
+        return _joined(trials)
+
+    def at_extremes(self, link: Relation) -> Trial:
+        """At the ends of the ranges. There rounding may hide the answer, and such a point does not count."""
+        trials = self._at_points(link, self.space.extreme())
+        return trials[-1] if trials and trials[-1].result is Result.DIFFER else _joined(trials)
+
+    def searched(self, link: Relation, budget: int) -> Trial:
+        """At the point where a search finds an inequality nearest to failing."""
+        trials = self._at_points(link, self.space.lowest(lambda point: self._margin(link, point), budget))
+        return trials[-1] if trials and trials[-1].result is Result.DIFFER else _joined(trials)
+
+    def _margin(self, link: Relation, point: Point) -> float:
         try:
             with working_precision(BITS):
-                trials = [self._at_sample(link, _sample(self.n, *point)) for point in points]
-        except NoClosedFormError as error:
-            return Trial(Result.UNSUPPORTED, f"At n = {self.n}, {error}.")
-        order = [Result.DIFFER, Result.UNSETTLED, Result.AGREE]
-        nowhere = Trial(Result.UNSETTLED, f"At n = {self.n}, it divides by zero.")
-        return min(filter(None, trials), key=lambda trial: order.index(trial.result), default=nowhere)
+                gaps = [left - right for _, left, right in self._pairs(link, self._sample(point))]
+        except (UndefinedError, NoClosedFormError):
+            return inf
+        return min((float(gap.upper()) for gap in gaps if gap.is_finite()), default=inf)
 
-    def _at_sample(self, link: Relation, point: Sample) -> Trial | None:
+    def _at_points(self, link: Relation, points: Iterable[Point]) -> list[Trial]:
+        """Up to the first that differs. A point where the formula is undefined is left out."""
+        trials = []
+        for point in points:
+            try:
+                with working_precision(BITS):
+                    trial = self._at_point(link, point)
+            except UndefinedError:
+                continue
+            except NoClosedFormError as error:
+                return [Trial(Result.UNSUPPORTED, f"At n = {self.n}, {error}.")]
+            trials += [trial] if trial else []
+            if trial and trial.result is Result.DIFFER:
+                break
+        return trials
+
+    def _at_point(self, link: Relation, point: Point) -> Trial | None:
         """None if the formula is undefined there, as 1/(1 − ω̃) is at ω̃ = 1."""
         trial = None
-        for where, left, right in self._pairs(link, point):
+        for where, left, right in self._pairs(link, self._sample(point)):
             if not (gap := left - right).is_finite():
                 continue
             if _excluded(gap, link.sign):
-                return _counterexample(
-                    f"{where}, with {_parameters(link, point)}", _decimal(left), _decimal(right)
-                )
-            if gap.rad() > 10.0**-DIGITS or (link.sign == ">" and not gap > 0):
-                trial = Trial(Result.UNSETTLED, f"At {where}, rounding hides the answer.")
-            trial = trial or Trial(Result.AGREE)
+                place = ", with ".join(filter(None, [where, self.space.text(point)]))
+                return _counterexample(place, _decimal(left), _decimal(right))
+            if not _is_confirmed(gap, left, link.sign):
+                place = ", with ".join(filter(None, [where, self.space.text(point)]))
+                trial = Trial(Result.UNSETTLED, f"At {place}, rounding hides the answer.")
+            trial = trial or Trial(Result.AGREE, points=(point,))
         return trial
 
-    def _pairs(self, link: Relation, model: Model | Sample) -> Iterator[tuple[str, Any, Any]]:
+    def _sample(self, point: Point) -> Sample:
+        return _sample(self.n, point)
+
+    def _pairs(self, link: Relation, model: Evaluator) -> Iterator[tuple[str, Any, Any]]:
         """(where, left, right) for each value of the indices and each entry."""
-        for at in self.points:
-            where = f"n = {self.n}" + "".join(f", {_text(index)} = {value}" for index, value in at.items())
+        for at in self.indices:
+            where = f"n = {self.n}" + "".join(
+                f", {scalar_text(index)} = {value}" for index, value in at.items()
+            )
             left, right = (self._entries(side, model.value(side, at)) for side in link.sides)
             for (entry, first), (_, second) in zip(left, right, strict=True):
                 yield where + entry, first, second
@@ -132,25 +162,33 @@ class Instances:
                 yield _ENTRY[term.kind].format(row, column), entry
 
 
-@lru_cache(maxsize=64)
-def _sample(n: int, omega: Expr, draw: int) -> Sample:
-    return Sample(2 * n, omega, draw)
+@lru_cache(maxsize=128)
+def _sample(n: int, point: Point) -> Sample:
+    return point.sample(2 * n)
+
+
+class _Component(sympy.Symbol):  # type: ignore[misc]
+    """Of a vector. It equals no symbol of the user's, whatever its name."""
+
+
+class _Model(Model):
+    def _vector(self, name: str) -> sympy.ImmutableMatrix:
+        return super()._vector(name).applyfunc(lambda entry: _Component(entry.name, real=True))
 
 
 @lru_cache(maxsize=32)
 def _model(n: int, conservative: bool, by_moments: bool) -> Model:
-    return Model(2 * n, 1 if conservative else None, symbolic_moments(2 * n) if by_moments else None)
+    return _Model(2 * n, 1 if conservative else None, symbolic_moments(2 * n) if by_moments else None)
 
 
-def _names(relation: Relation) -> set[str]:
-    """Of the atoms, functions and symbols in it."""
-    names = set()
-    for part in (part for side in relation.sides for part in side.walk()):
-        if isinstance(part, Atom):
-            names.add(part.name)
-        elif isinstance(part, Scalar):
-            names |= {call.name for call in part.expr.atoms(AppliedUndef, Symbol)}
-    return names
+def _joined(trials: list[Trial]) -> Trial:
+    return Trial(Result.AGREE, points=tuple(point for trial in trials for point in trial.points))
+
+
+def _is_confirmed(gap: arb, size: arb, sign: str) -> bool:
+    if sign != "=" and gap > 0:
+        return True
+    return sign != ">" and bool(gap.rad() < 10.0**-DIGITS * (1 + abs(size).lower()))
 
 
 def _excluded(gap: arb, sign: str) -> bool:
@@ -164,19 +202,6 @@ def _counterexample(where: str, left: str, right: str) -> Trial:
     return Trial(Result.DIFFER, f"Fails at {where}: the left side is {left} and the right side is {right}.")
 
 
-def _parameters(link: Relation, point: Sample) -> str:
-    symbols = {scalars.omega}.union(*(side.symbols for side in link.sides)) - {scalars.n, *scalars.RANGES}
-    values = ", ".join(
-        f"{_text(symbol)} = {float(point.parameter(symbol)):g}" for symbol in sorted(symbols, key=str)
-    )
-    return f"{values} and p_l = {', '.join(f'{float(point.moment(l)):g}' for l in range(point.streams))}"
-
-
-@lru_cache(maxsize=256)
-def _text(expr: Expr) -> str:
-    return plain(scalar_latex(expr))
-
-
 def _decimal(value: arb) -> str:
     return "0" if value.contains(0) else str(value.str(12, radius=False))
 
@@ -187,7 +212,7 @@ def _formula(value: Expr) -> str:
     if roots := value.atoms(sympy.CRootOf):
         value = sympy.factor(value).xreplace({root: root.evalf(20) for root in roots})
         value = value.xreplace({number: number.evalf(8) for number in value.atoms(sympy.Float)})
-    elif len(_text(value)) < _MAX_SHOWN:
-        value = min(value, sympy.factor(value), key=lambda form: len(_text(form)))
-    text = _text(value)
+    elif len(scalar_text(value)) < _MAX_SHOWN:
+        value = min(value, sympy.factor(value), key=lambda form: len(scalar_text(form)))
+    text = scalar_text(value)
     return text if len(text) <= _MAX_SHOWN else text[:_MAX_SHOWN] + "…"

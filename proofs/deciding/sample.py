@@ -1,19 +1,23 @@
 """The model at one point of its parameters, in ball arithmetic. A difference that it finds is certain."""
 
 import random
-from collections.abc import Callable
-from functools import cached_property, reduce
+from collections.abc import Callable, Mapping
+from functools import reduce
 from operator import add, mul
 from typing import Any
 
 import sympy
-from flint import acb_mat, arb, arb_mat, fmpq
+from flint import acb_mat, arb, arb_mat, ctx, fmpq
 from sympy import Expr, Rational, Symbol
 
-from ...symbolic import notation, scalars
+from ...numeric.solvers.flint_precision import working_precision
+from ...symbolic import scalars
 from ...symbolic.errors import NoClosedFormError, SymbolicError
 from ...symbolic.evaluation import Evaluator
+from ...symbolic.media import CLOUD, Values
+from ...symbolic.notation import Scattering
 from ...symbolic.simplification import allowed_value
+from ...symbolic.terms import Expansion, Kind
 
 BITS = 320
 DIGITS = 40  # Two sides agree if their difference is a ball about 0 with a radius below 10^-DIGITS.
@@ -23,21 +27,39 @@ _HEIGHTS = [("0.57", "1.43"), ("0.029", "0.031"), ("1.3", "27.1"), ("5.9", "6.1"
 DRAWS = len(_HEIGHTS)
 
 
+_NEAR = 100, 140  # A limit is taken at these two powers of a tenth from its point, and the values must agree.
+
+
+class UndefinedError(ArithmeticError):
+    """The formula has no value at this point, or none that can be computed."""
+
+
 def arbitrary(name: str, draw: int) -> Expr:
     """A decimal between 0 and 1 that depends on its arguments alone, and on nothing in any formula."""
     return Rational(random.Random(f"{name} {draw}").randrange(100, 9900), 10_000)
 
 
 class Sample(Evaluator):
-    """Use it inside `working_precision(BITS)`. `draw` picks the thickness, the moments and the vectors."""
+    """Use it inside `working_precision(BITS)`.
 
-    def __init__(self, streams: int, omega: Expr, draw: int = 0) -> None:
+    `draw` picks the thickness, the moments, the vectors and the other symbols, but for those in `values`.
+    """
+
+    def __init__(
+        self, streams: int, omega: Expr, draw: int = 0, values: Mapping[Expr, Expr] | None = None
+    ) -> None:
         super().__init__(streams)
         self.omega = omega
         self.draw = draw
+        self.values = values or {}
+        self._depth = 1
 
-    def parameter(self, symbol: Symbol) -> Expr:
-        """The value that this point gives to a symbol."""
+    def parameter(self, symbol: Expr) -> Expr:
+        """The value that this point gives to a symbol or a moment."""
+        if symbol in self.values:
+            return self.values[symbol]
+        if symbol.func == scalars.moment:
+            return self._signed(f"p_{symbol.args[0]}") if symbol.args[0] else sympy.S.One
         height, thickness = map(Rational, _HEIGHTS[self.draw])
         fixed = {scalars.omega: self.omega, scalars.tau: height, scalars.tau_c: thickness}
         value = fixed[symbol] if symbol in fixed else allowed_value(symbol, self._signed(symbol.name))
@@ -46,7 +68,11 @@ class Sample(Evaluator):
         return value
 
     def moment(self, l: int) -> Expr:
-        return self._signed(f"p_{l}") if l else sympy.S.One
+        return self.parameter(scalars.moment(l))
+
+    def exactly(self, expr: Expr) -> Expr:
+        """A scalar with the values of this point put in."""
+        return expr.xreplace({each: self.parameter(each) for each in expr.atoms(Symbol, scalars.moment)})
 
     def _signed(self, name: str) -> Expr:
         """Between −1 and 1. Each draw is followed by one with the opposite signs."""
@@ -68,7 +94,7 @@ class Sample(Evaluator):
             return args[0].exp()
         if expr == sympy.pi:
             return arb.pi()
-        raise NoClosedFormError(f"cannot evaluate {expr} at a point")
+        raise NoClosedFormError(f"{expr.func.__name__} cannot be evaluated at a point")
 
     def _moment(self, l: int) -> Any:
         return self._number(self.moment(l))
@@ -91,25 +117,52 @@ class Sample(Evaluator):
         return self._call("mu").inv()
 
     def _vector(self, name: str) -> Any:
-        return self._column(lambda l: self._number(self._signed(f"{name}_{l}")))
+        return self._column(lambda l: self._number(self._signed(f"{name} {l}")))
 
     def _planck(self, height: Expr) -> Any:
         return self._number(1 + self._signed("dB") * height)
 
-    def _thermal_intensity(self, height: Expr) -> Any:
-        """For a source that is linear in τ."""
-        slope = self._number(self._signed("dB")) / (3 * self._efficiency(1))
-        forced = self._planck(height) * self._ket(0) - slope * self._ket(1)
-        return forced + self._call("bases", height, scalars.tau_c) * self._vector("A")
+    def _inverse(self, matrix: arb_mat) -> arb_mat:
+        try:
+            return matrix.inv()
+        except ZeroDivisionError:
+            raise UndefinedError from None
 
-    @cached_property
+    def _exponential(self, matrix: arb_mat) -> arb_mat:
+        return matrix.exp()
+
+    def _thermal_intensity(self, height: Expr, medium: Expr) -> Any:
+        """For a source that is linear in τ."""
+        slope = self._number(self._signed("dB")) / (3 * self._number(medium.efficiency(1)))
+        forced = self._planck(height) * self._ket(0) - slope * self._ket(1)
+        return forced + self._call("bases", height, scalars.tau_c, medium) * self._vector("A")
+
+    @property
     def spectrum(self) -> list[tuple[Any, Any]]:
+        return list(self._call("spectrum", CLOUD))
+
+    def efficiencies(self, medium: Expr) -> list[Expr]:
+        """Exactly, and only of a cloud that can exist."""
+        return list(self._call("efficiencies", medium))
+
+    def _efficiencies(self, medium: Expr) -> list[Expr]:
+        albedo, *moments = map(self.exactly, [medium.albedo, *map(medium.moment, range(1, self.streams))])
+        if not all(each.is_real for each in (albedo, *moments)):
+            raise UndefinedError
+        if not 0 <= albedo <= 1 or any(abs(moment) > 1 for moment in moments):
+            raise UndefinedError
+        return [1 - albedo * moment for moment in (1, *moments)]
+
+    def _spectrum(self, medium: Expr) -> list[tuple[Any, Any]]:
         """(κ_i, |λ_i)) in the order (75): of κᴰ at ω̃ = 1, and of κ below it. Normed as in (87)."""
-        first = 2 if self.omega == 1 else 0
-        rows = self.value(notation.kappa).tolist()[first:]
+        first = 2 if self.efficiencies(medium)[0] == 0 else 0
+        rows = (self._call("sigma") * self._call("eta", medium)).tolist()[first:]
         if not rows:
             return []
-        rates, vectors = acb_mat([row[first:] for row in rows]).eig(right=True)
+        try:
+            rates, vectors = acb_mat([row[first:] for row in rows]).eig(right=True)
+        except ValueError:  # They cannot be told apart.
+            raise UndefinedError from None
         if not all(rate.imag.contains(0) for rate in rates):
             raise SymbolicError("an eigenvalue is not real")
         pairs = []
@@ -119,30 +172,72 @@ class Sample(Evaluator):
             pairs.append((rate.real, self._column(entries.__getitem__)))
         return sorted(pairs, key=lambda pair: (1 / pair[0]).mid())
 
-    def _directional(self, i: int) -> tuple[Any, Any]:
-        if self.omega != 1:
+    def _directional(self, i: int, medium: Expr) -> Any:
+        if self.efficiencies(medium)[0] != 0:
             raise SymbolicError("the directional bases need conservative=True")
-        return self.spectrum[i - 2]
+        return self._call("spectrum", medium)[i - 2]
 
-    def _rate(self, i: int) -> Any:
-        return self._directional(i)[0]
+    def _rate(self, i: int, medium: Expr) -> Any:
+        return self._directional(i, medium)[0]
 
-    def _mode(self, i: int) -> Any:
-        return self._directional(i)[1]
+    def _mode(self, i: int, medium: Expr) -> Any:
+        return self._directional(i, medium)[1]
 
-    def _bases(self, height: Expr, thickness: Expr) -> Any:
-        if self.omega == 1:
-            terms = [notation.v_first, *map(notation.v, range(2, self.streams)), notation.v_last]
-            columns = [self.value(term, {scalars.tau: height, scalars.tau_c: thickness}) for term in terms]
-        else:
-            depths = [thickness] * self.n + [sympy.S.Zero] * self.n
+    def _bases(self, height: Expr, thickness: Expr, medium: Expr) -> Any:
+        if not self.exactly(thickness).is_nonnegative:
+            raise UndefinedError
+        modes = self._call("spectrum", medium)
+        depths = [thickness] * (len(modes) // 2) + [sympy.S.Zero] * (len(modes) // 2)
+        columns = [
+            (-rate * self._number(height - depth)).exp() * vector
+            for (rate, vector), depth in zip(modes, depths, strict=True)
+        ]
+        if len(modes) < self.streams:  # (56), (60), (79)
+            slope, monopole, dipole = 3 * medium.efficiency(1), self._ket(0), self._ket(1)
             columns = [
-                (-rate * self._number(height - depth)).exp() * vector
-                for (rate, vector), depth in zip(self.spectrum, depths, strict=True)
+                self._number(slope * height) * monopole - dipole,
+                *(column - 2 * column[2, 0] * monopole for column in columns),
+                self._number(slope * (thickness - height)) * monopole + dipole,
             ]
         return reduce(
             add, (column * self._call("stream_bra", i) for i, column in enumerate(columns, start=1))
         )
 
-    def _incoming_inverse(self, thickness: Expr) -> Any:
-        return self.value(notation.incoming, {scalars.tau_c: thickness}).inv()
+    def _incoming_inverse(self, thickness: Expr, medium: Expr) -> Any:
+        bottom, top = (self._call("bases", h, thickness, medium) for h in (sympy.S.Zero, thickness))
+        return self._inverse(self._call("up") * bottom + self._call("down") * top)
+
+    def _scattering(self, term: Scattering, at: Values) -> Any:
+        """From the bases, which do not overflow. They fail for no thickness, and where p_l = ω̃ = 1."""
+        efficiencies = self.efficiencies(term.medium.xreplace(at))
+        is_degenerate = self.exactly(term.thickness.xreplace(at)) == 0 or 0 in efficiencies[1:]
+        return self._evaluate(term.propagated if is_degenerate else term.value, at)
+
+    def _expansion(self, term: Expansion, at: Values) -> Any:
+        """From values very near the point. Unlike all else here, its radius is an estimate."""
+        closer = type(self)(self.streams, self.omega, self.draw, self.values)
+        closer._depth = self._depth * 2 * (term.order + 1)
+        with working_precision(ctx.prec + 4 * max(_NEAR) * self._depth * (term.order + 2)):
+            distances = [Rational(1, 10 ** (power * self._depth)) for power in _NEAR]
+            fits = [closer._fitted(term, at, distance, side) for side in term.sides for distance in distances]
+        if term.kind is Kind.SCALAR:
+            return self._settled(fits)
+        return self._matrix(fits[0].nrows(), fits[0].ncols(), lambda *a: self._settled([f[a] for f in fits]))
+
+    def _fitted(self, term: Expansion, at: Values, distance: Expr, side: Expr) -> Any:
+        """The polynomial through `order` values of the body, at `step`."""
+        step, nodes = self._number(term.step.xreplace(at) * side / distance), range(1, term.order + 1)
+        return reduce(
+            add,
+            (
+                self._evaluate(term.near(node * distance, side), at)
+                * reduce(mul, ((step - other) / (node - other) for other in nodes if other != node), arb(1))
+                for node in nodes
+            ),
+        )
+
+    def _settled(self, values: list[arb]) -> arb:
+        spread = reduce(arb.union, values)
+        if not spread.rad() < (1 + abs(spread.mid())) * arb(10) ** (-45 * self._depth):
+            raise UndefinedError
+        return spread + arb(0, 10 * spread.rad())

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 import sympy
-from sympy import Expr
 
 from ...symbolic.relations import Relation
-from ...symbolic.scalars import RANGES, n
 from ...symbolic.typesetting import plain, scalar_latex
-from .prover import NoProofError
-from .prover.cases import linear
+from .conditions import Conditions
 from .verdicts import ClaimError
 
 MAX_N = 16
@@ -34,22 +32,11 @@ class Scope:
             raise ClaimError(f"n_min and n_max must be whole numbers with 1 ≤ n_min ≤ n_max ≤ {MAX_N}")
         if not all(isinstance(premise, Relation) for premise in self.by):
             raise ClaimError("by takes a list of equations")
-        self.conditions()
+        _ = self.conditions
 
-    def conditions(self) -> list[Expr]:
-        """`where`, as expressions that are ≥ 0."""
-        facts = []
-        for condition in self.where:
-            try:
-                gap = condition.gts - condition.lts
-                if not {symbol for symbol, _ in linear(gap)[0]} <= {n, *RANGES}:
-                    raise NoProofError
-            except (AttributeError, NoProofError):
-                raise ClaimError(
-                    f"where takes bounds on the indices, such as l >= 2, not {condition}"
-                ) from None
-            facts.append(gap - int(condition.rel_op in "<>"))
-        return facts
+    @cached_property
+    def conditions(self) -> Conditions:
+        return Conditions.of(self.where)
 
     def latex(self) -> str:
         parts = [r"\tilde{\omega} = 1"] if self.conservative else []
@@ -59,7 +46,7 @@ class Scope:
             )
         elif self.n_min > 1:
             parts.append(rf"n \ge {self.n_min}")
-        return r",\, ".join([*parts, *map(scalar_latex, self.where)])
+        return r",\, ".join([*parts, *(scalar_latex(each) for each in self.where if each != sympy.true)])
 
     def __str__(self) -> str:
         return plain(self.latex())

@@ -187,7 +187,7 @@ def test_a_formula_is_shown_as_it_was_written():
         (lambda: mu * mpmath.pi, "rounded float"),
         (lambda: ket(0) + bra(0), "cannot add"),
         (lambda: mu / sigma, "cannot divide by an operator"),
-        (lambda: mu**-1, "whole number"),
+        (lambda: mu**0.5, "whole number"),
         (lambda: matrix([[1, 2], [3]]), "one length"),
         (lambda: sum_over(tau, tau), "cannot sum over"),
         (lambda: bool(equal(mu, mu)), "no truth value"),

@@ -22,6 +22,11 @@ Inequality = tuple[frozenset[tuple[Symbol, int]], int]
 class NoProofError(Exception):
     """This way leads to no proof. It says nothing about whether the formula is true."""
 
+    @property
+    def advice(self) -> str:
+        """For the user: where the proof stopped."""
+        return f"It stopped because {self}."
+
 
 class Question(Enum):
     ZERO = auto()

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from ....symbolic import scalars
 from ....symbolic.evaluation import INDEXED
+from ....symbolic.media import CLOUD, Medium, when
 from ....symbolic.scalars import cosine, legendre, moment, omega, weight
 from .cases import Case, NoProofError
 from .laws import Law
@@ -26,6 +27,18 @@ class Setting:
     steps: Iterator[int]  # One is taken for each product, so that a hopeless search ends.
     completeness: bool = True  # Take Σ|a)⟨a| as a whole, or else go by components.
     spectra: bool = False  # Write out the operators that are left in brackets.
+    conditions: tuple[sympy.Rel, ...] = ()  # inequalities on the parameters
+
+    def usual(self, medium: Expr) -> Expr:
+        """The medium in one spelling. In a conservative claim, ω̃ stands for an albedo of 1."""
+        if medium == CLOUD:
+            return medium
+        albedo, law = medium.xreplace({omega: sympy.S.One} if self.conservative else {}).args
+        albedo = sympy.cancel(albedo)
+        return Medium(omega if self.conservative and albedo == 1 else albedo, law if albedo else CLOUD.law)
+
+    def conserves(self, medium: Expr) -> bool:
+        return bool(self.usual(medium).albedo == (omega if self.conservative else 1))
 
 
 def require_index(name: str, index: Expr, case: Case) -> None:
@@ -33,6 +46,15 @@ def require_index(name: str, index: Expr, case: Case) -> None:
     first, last = (limit.xreplace({scalars.n: case.n}) for limit in scalars.RANGES[INDEXED[name]])
     if not (case.implies(index - first) and case.implies(last - index)):
         raise NoProofError(f"the index {index} may be out of range")
+
+
+def is_indexed(expr: Expr) -> bool:
+    """Whether it is one of our functions of an index, such as w_i."""
+    return (
+        isinstance(expr, AppliedUndef)
+        and expr.name in INDEXED
+        and expr.func == getattr(scalars, expr.name, 0)
+    )
 
 
 def normal(expr: Expr, case: Case, setting: Setting) -> Expr:
@@ -43,18 +65,24 @@ def normal(expr: Expr, case: Case, setting: Setting) -> Expr:
         return expr
     if expr.func == legendre and expr.args[0] == 0:
         return sympy.S.One
-    args = [normal(arg, case, setting) for arg in expr.args]
+    if isinstance(expr, Medium):
+        return setting.usual(expr)
+    if isinstance(expr, when):
+        return normal(expr.args[2 if case.zero(expr.args[0] - expr.args[1]) else 3], case, setting)
+    args = [normal(arg, case, setting) for arg in expr.args[: 1 if expr.func == scalars.efficiency else None]]
     if isinstance(expr, sympy.KroneckerDelta):
         return sympy.S(int(case.zero(args[0] - args[1])))
     if expr.is_Pow and args[0] == -1 and args[1].is_integer:
         return sympy.S(-1 if case.odd(args[1]) else 1)
     if isinstance(expr, AppliedUndef) and expr.func == legendre:
         return _legendre(args[0], args[1], case, setting)
-    if isinstance(expr, AppliedUndef) and expr.name in INDEXED:
+    if is_indexed(expr):
         require_index(expr.name, args[0], case)
         if expr.func == scalars.reference_depth:
             setting.used.add(Law.DEPTHS)
             return args[1] if case.nonnegative(case.n - args[0]) else sympy.S.Zero
+        if expr.func == scalars.rate:
+            return scalars.rate(sympy.expand(args[0]), args[1])
         return _indexed(expr.func, sympy.expand(args[0]), case, setting)
     value = expr.func(*args)
     if value in (sympy.nan, sympy.zoo):

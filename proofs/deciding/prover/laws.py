@@ -1,16 +1,19 @@
 """Everything that a proof may assume. The evidence lists the laws that each proof used."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum
 from typing import Any
 
+import sympy
+
 from ....symbolic import notation as paper
 from ....symbolic.evaluation import cosine_element
+from ....symbolic.media import CLOUD, symbols_of
 from ....symbolic.notation import M_d, P, bra, eta, kappa, ket, mode, mu, p, sigma, stream_bra, stream_ket
 from ....symbolic.relations import equal
 from ....symbolic.scalars import d, i, j, k, l, omega, tau, tau_c
-from ....symbolic.terms import Term, one
+from ....symbolic.terms import Atom, Term, as_term, one
 from .cases import Case
 
 
@@ -75,6 +78,15 @@ class Rule:
     result: Callable[..., Any]
     conservative: bool = False
 
+    def applied(self, case: Case, atoms: Sequence[Atom], medium: Any) -> Term | None:
+        """`result` speaks of the usual cloud, and is carried over to that of the atoms."""
+        args = [arg for atom in atoms for arg in atom.args]
+        carried = {} if medium == CLOUD else medium.values
+        masks = {arg: sympy.Dummy() for arg in args if not symbols_of(arg).isdisjoint(carried)}
+        result = self.result(case, *(masks.get(arg, arg) for arg in args))
+        unmasked = {mask: arg for arg, mask in masks.items()}
+        return None if result is None else as_term(result).substituted({**carried, **unmasked})
+
 
 def _neighbours(case: Case, l: Any) -> list[Any]:
     """l − 1 and l + 1, where they exist."""
@@ -104,16 +116,18 @@ def _secant_ket(case: Case, l: Any) -> Any:
     return rest / cosine_element(l, l - 1)
 
 
-def _inverse_after(case: Case, height: Any, *thicknesses: Any) -> Term | None:
+def _inverse_after(case: Case, height: Any, thickness: Any, other: Any) -> Term | None:
     """𝓘·𝓘⁻¹ = 1, taken apart by the projections."""
-    if set(thicknesses) != {tau_c}:
+    if thickness != other:
         return None
-    return {tau_c: M_d, 0: paper.bases(0) * paper.incoming_inverse - paper.M_u}.get(height)
+    at_bottom = paper.bases(0) * paper.incoming_inverse - paper.M_u
+    return {thickness: M_d, 0: at_bottom.substituted({tau_c: thickness})}.get(height)
 
 
 def _inverse_before(case: Case, *heights: Any) -> Term | None:
     """𝓘⁻¹·𝓘 = 1."""
-    return one - paper.incoming_inverse * paper.M_u * paper.bases(0) if set(heights) == {tau_c} else None
+    rest = one - paper.incoming_inverse * paper.M_u * paper.bases(0)
+    return rest.substituted({tau_c: heights[0]}) if len(set(heights)) == 1 else None
 
 
 def _quasi_isotropic(case: Case, height: Any, thickness: Any, index: Any) -> Term | None:
@@ -122,7 +136,7 @@ def _quasi_isotropic(case: Case, height: Any, thickness: Any, index: Any) -> Ter
 
 
 def _flux(case: Case, l: Any, height: Any, thickness: Any) -> Term | None:
-    return bra(1) * paper.bases(0).at(tau_c, thickness) if l == 1 and height != 0 else None
+    return bra(1) * paper.bases(0).substituted({tau_c: thickness}) if l == 1 and height != 0 else None
 
 
 def _isotropic(case: Case, thickness: Any, l: Any) -> Term | None:

@@ -1,6 +1,6 @@
 """Multiplying a term out. Nothing is assumed here but that products distribute over sums."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import sympy
 from sympy import Expr, Symbol
@@ -29,7 +29,7 @@ class Product:
         change = {symbol: value}
         return Product(
             self.factor.xreplace(change),
-            tuple(replace(atom, args=tuple(a.xreplace(change) for a in atom.args)) for atom in self.atoms),
+            tuple(atom.mapped(lambda part: part.xreplace(change)) for atom in self.atoms),
             tuple((index, first.xreplace(change), last.xreplace(change)) for index, first, last in self.sums),
         )
 
@@ -49,7 +49,7 @@ class Product:
 def opaque(word: Word) -> Expr:
     """A word that no law reduces stands for itself, as an unknown function of its arguments."""
     name = " ".join(atom.name + atom.tag for atom in word)
-    return sympy.Function(f"[{name}]")(sympy.S.Zero, *(arg for atom in word for arg in atom.args))
+    return sympy.Function(f"[{name}]")(sympy.S.Zero, *(part for atom in word for part in atom.parts))
 
 
 def is_opaque(expr: Expr) -> bool:

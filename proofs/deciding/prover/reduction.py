@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from ....symbolic.evaluation import INDEXED
+from ....symbolic.media import CLOUD
 from ....symbolic.notation import M_d, M_u, bra, ket
 from ....symbolic.scalars import cosine, n, weight
 from ....symbolic.terms import (
@@ -64,8 +65,10 @@ class Reducer:
         match term:
             case Scalar():
                 return [Product(term.expr)] if term.expr != 0 else []
-            case Atom():
+            case Atom(medium=None):
                 return [Product(sympy.S.One, () if term.name == "one" else (term,))]
+            case Atom():
+                return [Product(sympy.S.One, (replace(term, medium=self.setting.usual(term.medium)),))]
             case Named():
                 return self._products(term.value)
             case Add():
@@ -81,15 +84,15 @@ class Reducer:
             case Sum():
                 index = sympy.Dummy(term.variable.name, integer=True)
                 head = Product(sympy.S.One, sums=((index, term.first, term.last),))
-                return [head * product for product in self._products(term.body.at(term.variable, index))]
+                return [head * part for part in self._products(term.body.substituted({term.variable: index}))]
             case Integral():
                 return [self._integrated(product, term.variable) for product in self._products(term.body)]
-        raise TypeError(term)
+        raise NoProofError(f"no rule applies to {term}")
 
     def _divisor(self, term: Term) -> Expr:
         if isinstance(term, Scalar):
             return term.expr
-        if any(isinstance(symbol, sympy.Dummy) and not self._knows(symbol) for symbol in term.symbols):
+        if any(s.is_Dummy and s.is_integer and not self._knows(s) for s in term.symbols):
             raise NoProofError("cannot divide by a bracket inside a sum")
         if numerator(value := self._add(self._products(term))) == 0:
             raise NoProofError("the formula divides by zero")
@@ -141,13 +144,16 @@ class Reducer:
     def _first_match(self, rules: list[Rule], word: Word) -> list[Product] | None:
         spelled = [atom.name for atom in word]
         for rule in rules:
-            if rule.law not in self.setting.allowed or (rule.conservative and not self.setting.conservative):
+            if rule.law not in self.setting.allowed:
                 continue
             names = rule.names.split()
             for start in range(len(word)):
                 if spelled[start : (stop := start + len(names))] != names:
                     continue
-                result = rule.result(self.case, *(arg for atom in word[start:stop] for arg in atom.args))
+                medium, *others = {atom.medium for atom in word[start:stop]} - {None} or {CLOUD}
+                if others or (rule.conservative and not self.setting.conserves(medium)):
+                    continue
+                result = rule.applied(self.case, word[start:stop], medium)
                 if result is not None:
                     self.setting.used.add(rule.law)
                     return self._spliced(Product(sympy.S.One, word), start, stop, result)

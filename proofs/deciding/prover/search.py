@@ -1,6 +1,7 @@
 """The search for a proof: a few sound tactics, each tried in every case of n and the indices."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy
@@ -17,6 +18,7 @@ from ....symbolic.terms import Atom, Kind, Scalar, Term
 from .cases import Case, Fork, NoProofError
 from .coefficients import Setting, lowered
 from .distinct import is_nonzero
+from .domain import divisors, require_indices
 from .laws import EIGENVECTOR, Law
 from .products import is_opaque
 from .reduction import Reducer, numerator
@@ -35,27 +37,51 @@ class Proof:
 class Prover:
     """Proves relations wherever each of `facts` is ≥ 0, with the laws known before equation `before`."""
 
-    def __init__(self, facts: Sequence[Expr], *, conservative: bool, before: float) -> None:
+    def __init__(
+        self,
+        facts: Sequence[Expr],
+        *,
+        conservative: bool,
+        before: float,
+        conditions: Sequence[sympy.Rel] = (),
+    ) -> None:
         self.case = Case(tuple(facts))
         allowed = frozenset(law for law in Law if law.place < before)
-        self.setting = Setting(conservative, allowed, set(), iter(()))
+        self.setting = Setting(conservative, allowed, set(), iter(()), conditions=tuple(conditions))
         self.premises: list[Relation] = []
 
-    def assume(self, premise: Relation) -> Proof:
+    def assume(self, premise: Relation, goal: Relation) -> Proof:
         """Take a multiple of an equation as known, after proving that equation. Returns that proof."""
         origin = premise if premise.origin is None else premise.origin
         if origin.sign != "=" or len(origin.sides) != 2:
-            raise NoProofError("a premise must be an equation with two sides")
+            raise NoProofError("a lemma must be an equation with two sides")
+        self._require_defined(premise.difference, goal)
         proof = (
             Proof("by definition", 1, frozenset([Law.MODE])) if origin == EIGENVECTOR else self.prove(origin)
         )
         self.premises.append(premise)
         return proof
 
+    def _require_defined(self, premise: Term, goal: Relation) -> None:
+        """A premise must have a value wherever the goal has one."""
+        _require_elementary(premise, self.setting)
+        require_indices(premise, self.case)
+        known = {divisor for side in goal.sides for divisor, _ in divisors(side, self.case)}
+        for divisor, case in divisors(premise, self.case):
+            if divisor not in known and not self._is_nonzero(divisor, case):
+                raise NoProofError(f"it divides by {divisor}, which may be zero")
+
+    def _is_nonzero(self, divisor: Term, case: Case) -> bool:
+        for signed in (divisor, -divisor) if divisor.kind is Kind.SCALAR else ():
+            with suppress(NoProofError):
+                return bool(self._attempt(signed, case, self.setting, "", ">"))
+        return False
+
     def prove(self, link: Relation) -> Proof:
         """Raises NoProofError if every tactic fails."""
         goal = link.difference
-        _require_elementary(goal, self.setting.conservative)
+        _require_elementary(goal, self.setting)
+        require_indices(goal, self.case)
         if link.sign != "=":
             return self._attempt(goal, self.case, self.setting, "by the signs of its factors", link.sign)
         try:
@@ -64,7 +90,9 @@ class Prover:
             if tau not in goal.symbols:
                 raise
         try:
-            proofs = [self._by_reduction(part) for part in (derivative(goal), goal.at(tau, 0))]
+            proofs = [
+                self._by_reduction(part) for part in (derivative(goal), goal.substituted({tau: sympy.S.Zero}))
+            ]
         except SymbolicError as error:
             raise NoProofError(str(error)) from error
         laws = frozenset([Law.CONSTANT, Law.TRANSFER]).union(*(proof.laws for proof in proofs))
@@ -183,11 +211,17 @@ def _from_below(index: Symbol, case: Case) -> Expr:
     return index if least is None else least + sympy.Dummy(nonnegative=True)
 
 
-def _require_elementary(goal: Term, conservative: bool) -> None:
+def _media_with_modes(part: Term) -> list[Expr]:
+    if isinstance(part, Scalar):
+        return [call.args[1] for call in part.expr.atoms(scalars.rate)]
+    return [part.medium] if isinstance(part, Atom) and part.name == "mode" else []
+
+
+def _require_elementary(goal: Term, setting: Setting) -> None:
     """The tactics are sound for smooth functions, and the directional bases exist at ω̃ = 1."""
     smooth = (AppliedUndef, sympy.exp, sympy.KroneckerDelta)
     for part in goal.walk():
-        if isinstance(part, Atom) and part.name == "mode" and not conservative:
+        if not all(map(setting.conserves, _media_with_modes(part))):
             raise NoProofError("the directional bases need conservative=True")
         if isinstance(part, Scalar):
             roots = (power for power in part.expr.atoms(sympy.Pow) if not power.exp.is_integer)

@@ -51,6 +51,7 @@ from twonstream.symbolic import (
     tau_c,
     w,
 )
+from twonstream.symbolic.media import CLOUD
 from twonstream.symbolic.notation import incoming_inverse
 from twonstream.symbolic.terms import as_term
 
@@ -88,7 +89,7 @@ def test_every_rule_holds_on_the_matrices(rule, pairs):
     point = Sample(2 * pairs, sympy.Rational(1 if conservative else "0.7"))
     case, applied = Case((), {n: sympy.Integer(pairs)}), 0
     for word in product(*(choices[name] for name in rule.names.split())):
-        result = rule.result(case, *(arg for atom in word for arg in atom.value.args))
+        result = rule.applied(case, [atom.value for atom in word], CLOUD)
         if result is not None:
             applied += 1
             with ctx.workprec(BITS):
@@ -131,7 +132,7 @@ def test_the_cases_cover_every_index_and_each_normal_form_has_the_value_of_its_t
                 if pairs <= 3 and all(fact.xreplace(at) >= 0 for fact in case.facts):
                     covered.add((pairs, index))
                     point = Sample(2 * int(pairs), sympy.Rational("0.7"))
-                    assert agree(point, term.at(l, index), summed_out(form.xreplace(at)))
+                    assert agree(point, term.substituted({l: index}), summed_out(form.xreplace(at)))
         assert covered == {(pairs, index) for pairs in (1, 2, 3) for index in range(2 * pairs)}
 
 
@@ -185,4 +186,7 @@ def test_the_prover_alone_proves_no_mutant(claim):
             if isinstance(check, Formula):
                 prover = check.prover()
                 with pytest.raises(NoProofError):
-                    [*map(prover.assume, check.scope.by), prover.prove(check.relation)]
+                    [
+                        *(prover.assume(by, check.relation) for by in check.scope.by),
+                        prover.prove(check.relation),
+                    ]
