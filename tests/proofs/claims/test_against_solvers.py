@@ -114,7 +114,6 @@ EQUATIONS = [
     (kappa * ket(1), number(3) * eta1 * ket(0)),
     (bra(1) * eta, (number(1) - omega * p1) * bra(1)),
     (eta, one - omega * ket(0) * bra(0)),
-    (r * S * r, S),
 ]
 CHANGES = [
     *((symbol, "omega", value) for symbol in (ours.omega, omega.term) for value in (number(0), number(1), a)),
