@@ -3,8 +3,8 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from .integrals import Profile
 from .modes import amplitudes, find_modes, half_layer, sharpen
+from .profile import Profile
 from .scattering import Scattering
 from .split import Array
 

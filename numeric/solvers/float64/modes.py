@@ -82,7 +82,7 @@ class _Triangular(NamedTuple):
 
     def matrix(self) -> Array:
         # Without absorption η_even is singular. This K is only a start, which a small shift does not harm.
-        return self.root.mT @ np.linalg.cholesky(plus_diagonal(self.even, 1e-12))
+        return self.root.mT @ np.linalg.cholesky(plus_diagonal(self.even.copy(), 1e-12))
 
     def square(self) -> Array:
         return self.root.mT @ (self.even @ self.root)

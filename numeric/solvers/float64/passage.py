@@ -11,6 +11,7 @@ import numpy as np
 from .integrals import convolve
 from .layer import Inside, Layers
 from .phase_sums import PhaseParts, phase_parts
+from .profile import Along
 from .rays import Rays
 from .split import Array
 
@@ -20,7 +21,8 @@ class Passage:
 
     def __init__(self, layers: Layers, mu: Array, phase: PhaseParts) -> None:
         self.layers, self.phase, self.slant = layers, phase, layers.tau / mu[..., None]
-        self.near, self.far, self.crossed = layers.profile.seen(self.slant)
+        self.along = along = Along(layers.profile, self.slant)
+        self.near, self.far, self.crossed = (self.slant * x for x in (along.near, along.far, along.crossed))
         # The source function of a ray is e·f + o·g if it runs with the light, and e·f − o·g if against it.
         self.e = phase.even @ layers.even * (layers.omega / 2)
         self.o = phase.odd @ layers.odd * (layers.omega / 2)
@@ -64,19 +66,18 @@ class Passage:
         """(1−ω̃)∫4πI₀ dτ for a beam along each ray, as a column: never 1 − R − T."""
         layers = self.layers
         faces = (self.reflected + self.onward) @ (layers.odd @ (layers.mean * layers.tanh_k).mT)
-        forced = layers.profile.green_total(self.slant) * self.forcing[0] @ (layers.tau * layers.mean).mT
-        absorbed: Array = layers.coalbedo * (faces + forced - np.expm1(-self.slant))
+        forced = self.along.green_total * self.forcing[0] @ (layers.tau * layers.mean).mT
+        absorbed: Array = layers.coalbedo * (faces + forced + self.along.lost)
         return absorbed
 
     def emission(self) -> tuple[Array, Array]:
         """As `Layers.emission`, along each ray."""
-        layers, slant = self.layers, self.slant
+        layers = self.layers
         lit = layers.mean * layers.tau * layers.profile.first_moment
         unlit = layers.mean * layers.tanh_k - lit
         faces = self.reflected @ (layers.odd @ lit.mT) + self.onward @ (layers.odd @ unlit.mT)
-        forced = layers.profile.green_moment(slant, layers.tau * layers.mean * self.forcing[0])
-        direct = convolve(slant, slant, 0.0, scale=slant)
-        far = layers.coalbedo * (faces + forced.sum(-1, keepdims=True) + direct)
+        forced = self.along.green_moment * self.forcing[0] @ (layers.tau * layers.mean).mT
+        far = layers.coalbedo * (faces + forced + self.slant * self.along.moment)
         return self.absorbed - far, far
 
     @cached_property
@@ -104,9 +105,11 @@ def beams_to_views(beams: Passage, beam_rays: Rays, views: Passage, view_rays: R
     )
     view = views.slant
     for j, way in enumerate(onward.T[..., None]):
-        beam, force_f, force_g = (x[..., j, None, :] for x in (beams.slant, *beams.forcing))
-        scale = view * (views.e * force_f + np.where(way, 1, -1) * views.o * force_g)
-        total[..., j] += layers.profile.green(beam, view * ~way, view * way, scale).sum(-1)
+        green = views.along.green(beams.along, j, way)
+        force_f, force_g = (x[..., j, :, None] for x in beams.forcing)
+        total[..., j, None] += view * (
+            green * views.e @ force_f + np.where(way, 1, -1) * (green * views.o @ force_g)
+        )
     phase = phase_parts(layers.medium.terms, view_rays.legendre, beam_rays.legendre)
     once = (
         layers.omega

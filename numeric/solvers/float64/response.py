@@ -92,7 +92,7 @@ def _along_streams(layers: Layers) -> tuple[Array, Array]:
     """R and T, with each stream taken as a ray."""
     passage, n = Passage.of_streams(layers), layers.rule.pairs
     reflect, transmit = map(_symmetric, (passage.reflected, passage.onward))
-    transmit[..., range(n), range(n)] += np.exp(-passage.slant[..., 0])
+    transmit[..., range(n), range(n)] += passage.along.faded[..., 0]
     return reflect, transmit
 
 

@@ -12,7 +12,7 @@ from .split import Array, running_sum
 from .strata import Strata
 from .streams import Streams
 
-_CACHED_ENTRIES = 2**16  # matrix entries in one array that stay in the processor's cache
+_CACHED_ENTRIES = 2**17  # matrix entries in one array that stay in the processor's cache
 _MOST_ENTRIES = 2**20  # and those up to which a column of ordinary length is still held whole
 _FEW_LAYERS = 100  # their roundings stay far inside the budget
 
