@@ -1,5 +1,6 @@
 """What `solve` returns."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -298,8 +299,10 @@ def _floats(name: str, value: Any) -> list[tuple[str, Any]]:
 
 
 def _repeated(value: Any, shape: tuple[int, ...]) -> Any:
-    """The same along new last axes."""
-    return None if value is None else np.multiply.outer(value, np.ones(shape, int))
+    """The same along new last axes. Any arithmetic would round mpmath numbers to the caller's precision."""
+    if value is None:
+        return None
+    return np.repeat(np.asarray(value)[..., None], math.prod(shape), -1).reshape(np.shape(value) + shape)
 
 
 def _each(function: Any, value: Any, *others: Any) -> Any:
