@@ -12,6 +12,7 @@ from .angles import angle_unit
 from .rows import SPACES, Row, column_name, is_number, split_rows
 
 FORMATS = {"SHDOM": "beta", "PolRadtran": "beta", "libRadtran": "p"}  # with the convention of each
+IS_LAYERS = "this is a table of layers, not a phase function: give it to --column"
 
 _ORDERS = ("l", "ℓ", "n", "k", "order", "degree", "index")
 _ANGLE = re.compile(r"(scat[a-z]*_?)?(theta|θ|angles?|ang|deg(rees)?|mu|μ|µ|cos[a-z]*)([\W_].*)?")
@@ -49,16 +50,6 @@ def find_series(lines: list[str]) -> list[Series]:
     return _plain(rows, lines)
 
 
-def is_phase_function(lines: list[str]) -> bool:
-    """Whether a file is surely that: it is by angle, in a named format, or one series that starts with 1."""
-    try:
-        first, *others = find_series(lines)
-    except ValueError:
-        return False
-    named = first.format not in (None, "libRadtran") or (first.angles is not None and not others)
-    return named or (not others and len(first.values) > 2 and _is_one(first.values[0]))
-
-
 def libradtran_rows(rows: list[Row]) -> list[list[str]]:
     """The rows of a layer file of libRadtran: wavelength, extinction, ω̃ and p_l. Empty for other files."""
     if not rows or not all(len(row.cells) > 3 and all(map(is_number, row.cells[:4])) for row in rows):
@@ -66,7 +57,7 @@ def libradtran_rows(rows: list[Row]) -> list[list[str]]:
     heads = [[float(cell) for cell in row.cells[:3]] for row in rows]
     fits = all(wavelength > 10 and 0 <= omega <= 1 for wavelength, _, omega in heads)
     rising = all(a[0] < b[0] for a, b in pairwise(heads))
-    if not (fits and rising and _is_one(rows[0].cells[3])):
+    if not (fits and rising and is_one(rows[0].cells[3])):
         return []
     return [_flattened([row]) for row in rows]
 
@@ -119,10 +110,10 @@ def _plain(rows: list[Row], lines: list[str]) -> list[Series]:
         return by_angle
     orders = _order_column(names, data, numeric)
     if orders is None and len(names) > 1 and any(_OF_LAYERS.match(column_name(name)) for name in names):
-        raise InputError("this is a table of layers, not a phase function: give it to --column")
+        raise InputError(IS_LAYERS)
     if orders is not None:
         data, numeric = _in_order(data, orders), [i for i in numeric if i != orders]
-    elif len(numeric) > 1 and not names and (len(data) == 1 or not all(map(_is_one, data[0].cells))):
+    elif len(numeric) > 1 and not names and (len(data) == 1 or not all(map(is_one, data[0].cells))):
         return _across(data)
     if not numeric:
         raise InputError(f"line {data[0].line} has an order l, but no moment")
@@ -164,7 +155,7 @@ def _angles(data: list[Row], index: int) -> list[str]:
 
 def _across(data: list[Row]) -> list[Series]:
     """A phase function on each line, or one that runs on over lines, which shows in a short last line."""
-    if len(data) == 1 or all(_is_one(row.cells[0]) for row in data):
+    if len(data) == 1 or all(is_one(row.cells[0]) for row in data):
         return [Series(_flattened([row]), f"line {row.line}" * (len(data) > 1)) for row in data]
     *full, last = (len(row.cells) for row in data)
     if len(set(full)) == 1 and last < full[0] > 2:
@@ -282,7 +273,7 @@ def _count(row: Row, index: int) -> int:
     return int(value)
 
 
-def _is_one(cell: str) -> bool:
+def is_one(cell: str) -> bool:
     """To within the rounding of the program that wrote it. This finds a layout, and excuses no number."""
     return is_number(cell) and abs(float(cell) - 1) < 1e-4
 

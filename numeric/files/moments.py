@@ -5,14 +5,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 from ..errors import InputError
 from ..problem.exact import Number, exact, quote, whole
 from ..problem.phase import Phase
 from ..problem.sizes import MAX_MOMENTS
 from .angles import integrate
-from .binary import table_lines
-from .layouts import FORMATS, Series, find_series
+from .binary import binary_kind, table_lines
+from .kinds import holds_layers
+from .layouts import FORMATS, IS_LAYERS, Series, find_series
 from .text import FilePath, blaming
 
 CONVENTIONS = {"p": "p_l, without the factor 2l+1", "beta": "beta_l, with the factor 2l+1"}
@@ -53,17 +55,28 @@ def read_moments(
     if convention not in (None, *CONVENTIONS, "angle"):
         raise InputError(f"phase_convention must be 'p', 'beta' or 'angle', not {quote(convention)}")
     with blaming(path):
+        if binary_kind(path) == "netcdf":
+            raise InputError("this is netCDF, which is read only as a table of layers: give it to --column")
         lines = table_lines(path, tall=True)
         if len(lines) > 2 * MAX_MOMENTS:
             raise InputError(f"it has more lines than the limit of {2 * MAX_MOMENTS}")
-        found = find_series(lines)
-        series = _chosen(found, index)
-        name = series.name * (len(found) > 1)
-        if _is_by_angle(series, convention):
-            return _from_angles(series, name, normalize)
-        values, factor = normalized(series.values, normalize)
-        convention, reason = find_convention(series, values, convention, "\n".join(lines))
-        return Moments(phase_of(values, convention), convention, reason, name, factor)
+        try:
+            return _of_lines(lines, convention, index, normalize)
+        except InputError:
+            if holds_layers(lines, Path(path).parent):
+                raise InputError(IS_LAYERS) from None
+            raise
+
+
+def _of_lines(lines: list[str], convention: str | None, index: int | str | None, normalize: bool) -> Moments:
+    found = find_series(lines)
+    series = _chosen(found, index)
+    name = series.name * (len(found) > 1)
+    if _is_by_angle(series, convention):
+        return _from_angles(series, name, normalize)
+    values, factor = normalized(series.values, normalize)
+    convention, reason = find_convention(series, values, convention, "\n".join(lines))
+    return Moments(phase_of(values, convention), convention, reason, name, factor)
 
 
 def normalized(coefficients: Sequence[Number], allowed: bool) -> tuple[list[Fraction], Fraction]:

@@ -11,12 +11,12 @@ from ..problem.sizes import MAX_LAYERS
 from .binary import binary_kind, table_lines
 from .column import Column, Plan, blaming_item, listed
 from .documents import Document, check_version, parse_toml, section, string
+from .kinds import is_phase_function
 from .layers.hints import HINTS, Hints
 from .layers.reading import read_layers
-from .layouts import is_phase_function
-from .shelf import PHASE_KEYS, Shelf, locate
+from .shelf import PHASE_KEYS, Shelf
 from .synonyms import with_synonyms
-from .text import FilePath, blaming, read_text
+from .text import FilePath, blaming, locate, read_text
 
 _KEYS = ("version", "title", "layer", "table", "surface", "light", "spectrum", "phases")
 _PART = ("name", "tau", "omega", "coalbedo", *PHASE_KEYS, "ssa", "g")

@@ -12,7 +12,7 @@ from ..problem.phase import Phase
 from .documents import Document, section, string, switch
 from .moments import CONVENTIONS, normalized, phase_of, read_moments
 from .names import PHASES, is_phase_name, parse_phase, phase_name
-from .text import blaming
+from .text import blaming, locate
 
 PHASE_KEYS = ("phase", "phase_convention", "phase_index", "normalize")
 
@@ -31,17 +31,6 @@ def name_for(path: Path, taken: Collection[str]) -> str:
     stem = re.sub(r"[^A-Za-z0-9_-]+", "_", path.stem)[:48]
     stem = stem if _NAME.fullmatch(stem) and not is_phase_name(stem) else f"file_{stem}"
     return next(n for n in [stem, *(f"{stem}_{i + 2}" for i in range(len(taken)))] if n not in taken)
-
-
-def locate(text: str, folder: Path | None) -> Path | None:
-    """The file that `text` names, if there is one. Windows' backslashes are understood everywhere."""
-    for spelling in (text, text.replace("\\", "/")):
-        try:
-            if folder is not None and text and (path := folder / Path(spelling).expanduser()).exists():
-                return path
-        except (OSError, RuntimeError):  # too long for a name, or no such home
-            break
-    return None
 
 
 class Shelf:

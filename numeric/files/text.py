@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from ..errors import InputError
 
@@ -21,7 +22,7 @@ _MARKS = {  # UTF-32 first, since its little-endian mark starts with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive: save it as CSV",
+    b"PK\x03\x04": "a workbook, a zip archive or numpy's .npz: save it as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
     b"\x1f\x8b": "compressed: unpack it first",
     b"\x89HDF": "HDF or netCDF: write its numbers as text",
@@ -47,6 +48,17 @@ def blaming(place: object) -> Iterator[None]:
 def printable(text: str) -> str:
     """A user's text without the control characters that would break a line or steer a terminal."""
     return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
+
+
+def locate(text: str, folder: Path | None) -> Path | None:
+    """The file that `text` names, if there is one. Windows' backslashes are understood everywhere."""
+    for spelling in (text, text.replace("\\", "/")):
+        try:
+            if folder is not None and text and (path := folder / Path(spelling).expanduser()).exists():
+                return path
+        except (OSError, RuntimeError):  # too long for a name, or no such home
+            break
+    return None
 
 
 def read_text(path: FilePath) -> str:

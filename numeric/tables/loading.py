@@ -28,9 +28,9 @@ from ..files.parameters import (
     warn_of_replaced_light,
 )
 from ..files.ranges import is_range, split_items
-from ..files.shelf import PHASE_KEYS, Shelf, check_name, locate, name_for
+from ..files.shelf import PHASE_KEYS, Shelf, check_name, name_for
 from ..files.synonyms import SYNONYMS, with_synonyms
-from ..files.text import FilePath, blaming, printable, read_text
+from ..files.text import FilePath, blaming, locate, printable, read_text
 from ..problem.closure import DIRECTIONAL, as_closure, traced
 from ..problem.exact import as_text, exact, quote, whole, within
 from ..problem.posing import QUADRATURES, stream_count

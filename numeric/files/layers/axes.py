@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...problem.coordinates import Axis
 from ...problem.exact import quote, whole
-from .headers import SIZES, SPECTRAL, meaning
+from .headers import SIZES, SPECTRAL, Meaning, meaning
 from .roles import Roles
 from .variables import ROW, Contents, Variable, floats, listing, matching
 
@@ -75,9 +75,10 @@ def frame_of(roles: Roles, contents: Contents) -> Frame:
     vertical = _vertical(roles, lengths, free)
     if len(free := [axis for axis in free if axis != vertical]) > (not spectral or spectral.values.size == 1):
         others = ", ".join(filter(None, [*free, members]))
+        spare = min(free, key=lambda axis: (meaning(axis) or Meaning("")).role in SPECTRAL)
         raise InputError(
             f"beside the layers, {sizes[0].name} has the axes {others}, and "
-            f"only one may stay: add --select {free[0]}=VALUE"
+            f"only one may stay: add --select {spare}=VALUE"
         )
     if free:
         labels = next((v for v in contents.variables if v.axes == (free[0],) == (v.name,)), None)
@@ -90,7 +91,9 @@ def _vertical(roles: Roles, lengths: Mapping[str, int], free: list[str]) -> str 
     told = roles.column.get("layer")
     if told and not told.name and str(told.values) not in lengths:
         raise InputError(f"tau has no axis {quote(str(told.values))} for the layers, only {listing(lengths)}")
-    heights = [v for role, v in roles.column.items() if role.startswith(("height", "pressure", "thickness"))]
+    heights = [
+        v for role, v in roles.column.items() if role.startswith(("height", "depth", "pressure", "thickness"))
+    ]
     for fitting in (
         [axis for axis in lengths if told and axis in (*told.axes, str(told.values))],
         [axis for axis in lengths if any(v.axes == (axis,) for v in heights)],

@@ -11,8 +11,7 @@ from ...errors import InputError
 from ...problem.exact import as_text, exact, quote
 from ..layouts import libradtran_rows
 from ..rows import SPACES, Row, is_number, split_rows
-from ..shelf import locate
-from ..text import blaming, read_lines
+from ..text import blaming, locate, read_lines
 from .variables import Contents, Variable, column
 
 Spectrum = dict[Fraction, list[Fraction]]  # extinction, ω̃ and moments by wavelength

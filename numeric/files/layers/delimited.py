@@ -12,6 +12,7 @@ from .variables import Contents, column
 
 _HEAD = 200  # lines among which the header stands
 _TRIAL = 20  # lines under it that must fit it
+_LIST = re.compile(r"[,;]?\s+|[,;]")
 _SUMMARY = re.compile(r"(total|sum|mean|average)\b.*", re.IGNORECASE)
 
 
@@ -21,7 +22,9 @@ def read_delimited(lines: list[str], named: Collection[str]) -> Contents:
     rows = split_rows([""] * start + lines[start:], delimiter)
     if upright := _upright(lines):
         names, rows = upright
-    units = rows[0].cells if names and rows and not _has_number(rows[0]) else []
+    if names and _is_open(names):  # the moments may be a list in one cell
+        rows = [_unpacked(row) if len(row.cells) == len(names) else row for row in rows]
+    units = _units(rows[0], names) if rows else []
     rows = [row for row in dropwhile(lambda row: not _is_data(row, names), rows) if row.cells != names]
     while rows and not any(map(is_number, rows[-1].cells)) and len(rows[-1].cells) == 1 < len(names):
         rows.pop()  # a remark under the table
@@ -30,7 +33,7 @@ def read_delimited(lines: list[str], named: Collection[str]) -> Contents:
         raise InputError("there are no rows of numbers in it")
     names = _widened(names, rows, delimiter)
     variables = [
-        column(name or f"col{i + 1}", (_cell(row.cells, i) for row in rows), _cell(units, i).strip("[]()"))
+        column(name or f"col{i + 1}", (_cell(row.cells, i) for row in rows), _cell(units, i))
         for i, name in enumerate(names)
     ]
     notes = tuple(f"line {row.line} ({row.cells[0]}) is no layer" for row in sums)
@@ -103,6 +106,24 @@ def _upright(lines: list[str]) -> tuple[list[str], list[Row]] | None:
         return None
     names, *layers = map(list, zip_longest(*(row.cells for row in rows), fillvalue=""))
     return names, [Row(rows[0].line, cells) for cells in layers]
+
+
+def _units(row: Row, names: list[str]) -> list[str]:
+    """From a row under the header, unless it holds numbers, or is too short to be more than a title."""
+    if (
+        not names
+        or _has_number(row)
+        or (len(row.cells) < len(names)
+        and not all(len(cell) < 6 or cell[0] in "[(" for cell in row.cells))
+    ):
+        return []
+    cells = [cell.strip("[]()") for cell in row.cells]
+    return ["" if cell in ("-", "–", "1") else cell for cell in cells]
+
+
+def _unpacked(row: Row) -> Row:
+    items = _LIST.split(row.cells[-1].strip("[]() "))
+    return Row(row.line, row.cells[:-1] + items) if all(map(is_number, items)) else row
 
 
 def _widened(names: list[str], rows: list[Row], delimiter: str | None) -> list[str]:

@@ -10,7 +10,7 @@ OF_PART = (*SIZES, *ALBEDOS, *PHASES)
 SETTINGS = ("phase_convention", "phase_index")  # no variables, but words about one
 SPECTRAL = ("wavelength", "wavenumber", "band")
 OF_COLUMN = (
-    *("height", "height_top", "height_bottom", "thickness", "pressure", "layer", "case"),
+    *("height", "height_top", "height_bottom", "thickness", "depth", "pressure", "layer", "case"),
     *("temperature", "temperature_top", "temperature_bottom", "planck", "planck_top", "planck_bottom"),
     *("surface_albedo", "surface_temperature", *SPECTRAL),
 )
@@ -37,7 +37,9 @@ _PHRASES = {
     r"^(δ|d|delta)[ _]?z\b": "dz",
     r"^aod|^aot": "tau aerosol ",
     r"^cod$|^cot$": "tau cloud",
-    r"^(tau|ssa|omega)(?=ray|gas|aer|cld|cloud|abs|sca|cum)|^(z|t)(?=top|bot|lev|lay|mid)": r"\g<0> ",
+    r"^(tau|ssa|omega)(?=ray|gas|aer|cld|cloud|abs|sca|cum)|^[ztp](?=top|bot|lev|lay|mid)": r"\g<0> ",
+    r"^z_?min$": "z bottom",
+    r"^z_?max$": "z top",
 }
 PHRASE = re.compile("|".join(list(_PHRASES)[:12]), re.IGNORECASE)  # those that may hold a space
 _WORDS = {
@@ -45,10 +47,10 @@ _WORDS = {
     "extinction": "extinction ext",
     "omega": "omega ω ssa ssalb w pizero piz",
     "coalbedo": "coalbedo",
-    "g": "g gg g0 asy asym cosb",
+    "g": "g gg g0 gfac gasym asy asym cosb",
     "moments": "moments moment mom pmom legendre beta β chi χ",
     "phase": "phase",
-    "height": "z height altitude alt zm km",
+    "height": "z height heights altitude altitudes alt hgt elevation zm km",
     "thickness": "dz thickness",
     "pressure": "p pressure pres press plev",
     "temperature": "t temperature temp temper",
@@ -80,23 +82,12 @@ _FACES = {
     "lower": "bottom",
     "base": "bottom",
 }
-_IDLE = {
-    "layer",
-    "lay",
-    "lyr",
-    "level",
-    "lev",
-    "hl",
-    "mid",
-    "total",
-    "tot",
-    "of",
-    "the",
-    "air",
-    "vertical",
-    "l",
-}
-_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|(?<=\w)[ _/]((?:per_?)?k?m|nm|[uμ]m|cm-?1|k|c|h?pa|mb)$")
+_IDLE = {"layer", "lay", "lyr", "level", "lev", "hl", "total", "tot", "of", "the", "air", "vertical", "l"}
+_IDLE |= {"mid", "middle", "center", "centre", "agl", "asl", "msl", "amsl", "geometric", "geopotential"}
+_LENGTHS = {"h": "height", "depth": "depth"}  # only with a unit of length, since a depth may be optical
+_UNIT = re.compile(
+    r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|(?<=\w)[ _/]((?:per_?)?[kcm]?m|nm|[uμ]m|cm-?1|k|c|h?pa|mb)$"
+)
 _ORDER = re.compile(r"(.*?[^\W\d_])[ _(\[]*(\d+)[)\]]?(?:_([a-z]+))?")
 
 
@@ -130,6 +121,8 @@ def meaning(name: str) -> Meaning | None:
     (Meaning(role='tau', part=''), Meaning(role='tau', part='rayleigh'))
     """
     text, unit = split_unit(name)
+    if text in _LENGTHS and unit in ("km", "m", "cm", "mm"):
+        return Meaning(_LENGTHS[text])
     for pattern, word in _PHRASES.items():
         text = re.sub(pattern, word, text)
     words = [_ALIASES.get(word, word) for word in re.findall(r"[^\W_]+", text)]
@@ -167,4 +160,5 @@ def _qualified(role: str, rest: list[str]) -> Meaning | None:
         return Meaning(role, "_".join(rest))
     if len(rest) == 1 and f"{role}_{_FACES.get(rest[0])}" in OF_COLUMN:
         return Meaning(f"{role}_{_FACES[rest[0]]}")
-    return None if rest else Meaning(role)
+    at_face = role == "pressure" and set(rest) <= set(_FACES)  # either face gives the order
+    return None if rest and not at_face else Meaning(role)

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...problem.exact import quote
 from ..documents import switch
 from ..names import is_phase_name
-from ..shelf import locate
+from ..text import locate
 
 HINTS = ("use", "select", "normalize")
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from ...errors import InputError
 from ...extras import require
 from ..text import FilePath
+from .headers import Meaning, meaning
 from .variables import Contents, Variable
 
 _LIBRADTRAN = {"wvlmin", "wvlmax", "z", "wvl", "tau"}
@@ -35,4 +36,6 @@ def open_netcdf(path: FilePath) -> Iterator[Contents]:
             note = "libRadtran's file of molecular absorption"
             yield Contents(variables, implied={"omega": "0"}, notes=(note,))
         else:
-            yield Contents(variables)
+            sinking = [str(n) for n in dataset.variables if dataset[n].attrs.get("positive") == "down"]
+            depths = [name for name in sinking if meaning(name) == Meaning("height") or name == "depth"]
+            yield Contents(variables, implied={"depth": depths[0], "height": "none"} if depths else {})

@@ -6,8 +6,11 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from ...errors import warn
 from ...problem.coordinates import Axis
-from ..text import FilePath
+from ..text import FilePath, printable
 from .axes import frame_of, selected
 from .codes import read_of_code
 from .delimited import read_delimited
@@ -40,10 +43,35 @@ def read_layers(path: FilePath, lines: list[str] | None, hints: Hints) -> Layers
     writer, heights = Writer(stack, frame.axis, folder, hints.normalize), None
     if levels := stack.heights():
         heights = Axis("altitude", tuple(math.nan if z is None else float(z) for z in levels[0]), levels[1])
+    _warn_of_doubts(Path(path).name, stack, writer, hints)
     members = frame.axis if frame.axis and len(frame.axis.values) > 1 else None
     parts = [*_summary(stack.count, frame.axis, roles), *contents.notes, *stack.notes, *writer.assumed]
     unused = [f"not used: {listing(roles.unused)}"] * bool(roles.unused)
     return Layers(writer, members, heights, f"{Path(path).name}: {'; '.join([*parts, *unused])}")
+
+
+def _warn_of_doubts(name: str, stack: Stack, writer: Writer, hints: Hints) -> None:
+    """Where a likely misreading would still give a plausible answer."""
+    plain = stack.roles.parts.get("", {})
+    if stack.roles.unused and "phase = isotropic" in "".join(writer.assumed):
+        warn(
+            printable(
+                f"{name}: nothing gives the phase function, so the layers scatter isotropically. If it is in "
+                f"{listing(stack.roles.unused)}, add --use g=NAME; if not, --use phase=isotropic"
+            ),
+            UserWarning,
+        )
+    if "tau" in plain and "tau" not in hints.use and not plain["tau"].name.lower().startswith("d"):
+        tau = stack.numbers("tau")
+        if tau.shape[1] > 2 and (tau[:, 0] == 0).all() and (np.diff(tau) > 0).all():
+            column = plain["tau"].name
+            warn(
+                printable(
+                    f"{name}: {column} rises from 0, and is read as each layer's own thickness. If it is the "
+                    f"depth of each level, add --use cumulative={column}; if not, --use tau={column}"
+                ),
+                UserWarning,
+            )
 
 
 def _of_text(lines: list[str], folder: Path, hints: Hints) -> Contents:

@@ -50,7 +50,7 @@ def assign(contents: Contents, use: Mapping[str, str]) -> Roles:
     said, implied = _resolved(use, contents), _resolved(contents.implied, contents)
     variables = _with_rows_of_moments(contents.variables)
     spoken = {key: variable for key, variable in said.items() if variable}
-    found = implied | _recognised(variables, said)
+    found = _recognised(variables, said) | implied
     groups: dict[str, Part] = defaultdict(dict)
     for key, variable in (found | said).items():
         if variable and (key in said or not _is_overruled(key, spoken)):

@@ -19,8 +19,8 @@ from .variables import Variable, floats
 
 Array = NDArray[Any]  # by member and layer: floats, or exact numbers as objects
 
-_PLACES = ("height", "height_bottom", "height_top", "pressure")
-_AT_LEVELS = ("height", "height_bottom", "pressure", "temperature", "planck", "cumulative")
+_PLACES = ("height", "height_bottom", "height_top", "depth", "pressure")
+_AT_LEVELS = ("height", "height_bottom", "depth", "pressure", "temperature", "planck", "cumulative")
 _NOT_ARRAYS = (*SETTINGS, *SPECTRAL, "case")
 _BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none")
 _METRES = {"km": 1000, "m": 1, "cm": Fraction(1, 100), "mm": Fraction(1, 1000), "Mm": 10**6}
@@ -49,6 +49,7 @@ class Stack:
         stack._order()
         stack._drop_the_row_of_a_face()
         stack._count()
+        stack._check_faces()
         return stack
 
     def variable(self, key: Meaning) -> Variable:
@@ -105,29 +106,27 @@ class Stack:
         return (values[:, :-1], values[:, 1:]) if values.shape[1] > self.count else (values, values)
 
     def heights(self) -> tuple[Array, str] | None:
-        """The height of each level, None where the file does not say, and their unit."""
+        """The height of each level, None for one face if the file does not say, and their unit."""
         given = {
             role: self.numbers(role)[0].astype(object)
-            for role in (*_PLACES[:3], "thickness")
+            for role in _PLACES[:3]
             if Meaning(role) in self.arrays and self.arrays[Meaning(role)].shape[1] >= self.count
         }
-        levels = np.full(self.count + 1, None)
-        units = [self.variable(Meaning(role)).unit for role in given]
         for role, values in given.items():
             if len(values) > self.count:
                 return values, self.variable(Meaning(role)).unit
-            if role in ("height_top", "height_bottom"):
-                levels[slice(0, -1) if role == "height_top" else slice(1, None)] = values
-        if "thickness" in given and len(set(units)) == 1 and list(levels).count(None) == 1:
-            top = levels[0] is None
-            levels[0 if top else -1] = (
-                levels[1] + given["thickness"][0] if top else levels[-2] - given["thickness"][-1]
-            )
-        return (
-            (levels, units[-1] or units[0])
-            if list(levels).count(None) <= 1 < len(given) + self.count
-            else None
-        )
+        tops, bottoms = given.get("height_top"), given.get("height_bottom")
+        if tops is None and bottoms is None:
+            return None
+        unit = self.variable(Meaning("height_top" if bottoms is None else "height_bottom")).unit
+        if tops is not None and bottoms is not None:  # with gaps between the layers, a level has two heights
+            return (np.append(tops[:1], bottoms), unit) if (tops[1:] == bottoms[:-1]).all() else None
+        thick = Meaning("thickness") in self.arrays and self.variable(Meaning("thickness")).unit in ("", unit)
+        steps = self.numbers("thickness")[0] if thick else None
+        if tops is not None:
+            return np.append(tops, np.array([None if steps is None else tops[-1] - steps[-1]])), unit
+        assert bottoms is not None
+        return np.append(np.array([None if steps is None else bottoms[0] + steps[0]]), bottoms), unit
 
     def tau(self, part: str) -> Array | None:
         """A constituent's optical thickness, from whichever role gives it."""
@@ -144,6 +143,8 @@ class Stack:
         extinction = self.variable(Meaning("extinction", part))
         if Meaning("thickness") in self.arrays:
             paths, unit = self.numbers("thickness"), self.variable(Meaning("thickness")).unit
+        elif faces := self._own_faces():
+            paths, unit = faces[0] - faces[1], self.variable(Meaning("height_top")).unit
         elif (heights := self.heights()) and None not in list(heights[0]):
             paths, unit = -np.diff(heights[0])[None], heights[1]
         else:
@@ -158,6 +159,25 @@ class Stack:
         if unknown := {per, unit} - set(_METRES):
             raise InputError(f"{quote(min(unknown))} is no unit of length that we know: {', '.join(_METRES)}")
         return paths * Fraction(_METRES[unit]) / _METRES[per]
+
+    def _own_faces(self) -> tuple[Array, Array] | None:
+        """The heights of each layer's top and bottom, if the table gives both."""
+        keys = Meaning("height_top"), Meaning("height_bottom")
+        if not all(key in self.arrays and self.arrays[key].shape[1] == self.count for key in keys):
+            return None
+        return self.numbers("height_top"), self.numbers("height_bottom")
+
+    def _check_faces(self) -> None:
+        if not (faces := self._own_faces()):
+            return
+        top, bottom = (self.variable(Meaning(f"height_{face}")) for face in ("top", "bottom"))
+        if top.unit and bottom.unit and top.unit != bottom.unit:
+            raise InputError(f"{top.name} and {bottom.name} must have one unit")
+        if (sunk := faces[0] < faces[1]).any():
+            raise InputError(
+                f"{self._place(sunk)}: {top.name} is less than {bottom.name}. If they are depths, add "
+                f"--use depth={top.name} --use height_bottom=none"
+            )
 
     def _place(self, marked: Array) -> str:
         return self.where(*np.argwhere(marked)[0][:2])
@@ -174,8 +194,8 @@ class Stack:
             )
             return
         name = self.variable(key).name
-        down = self.numbers(key.role, needed=self.arrays[key].dtype != object or key.role != "height_top")
-        down = down.astype(float) * (1 if key.role == "pressure" else -1)
+        down = self.numbers(key.role)
+        down = down.astype(float) * (1 if key.role in ("depth", "pressure") else -1)
         order = np.argsort(down[0], kind="stable")
         if (same := np.diff(down[:, order]) <= 0).any():
             member, place = np.argwhere(same)[0]

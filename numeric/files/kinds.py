@@ -1,0 +1,32 @@
+"""What a file is that one reader has refused, so that the refusal can give the true reason."""
+
+from pathlib import Path
+
+from ..errors import InputError
+from .layers.codes import read_of_code
+from .layers.delimited import read_delimited
+from .layers.headers import SIZES, meaning
+from .layouts import find_series, is_one
+
+
+def is_phase_function(lines: list[str]) -> bool:
+    """Whether a file is surely that: it is by angle, in a named format, or one series that starts with 1."""
+    try:
+        first, *others = find_series(lines)
+    except ValueError:
+        return False
+    named = first.format not in (None, "libRadtran") or (first.angles is not None and not others)
+    return named or (not others and len(first.values) > 2 and is_one(first.values[0]))
+
+
+def holds_layers(lines: list[str], folder: Path) -> bool:
+    """Whether it has an optical thickness for several layers, and is in no format of phase functions."""
+    try:
+        of_code = read_of_code(lines, folder)
+        variables = (of_code or read_delimited(lines, ())).variables
+    except InputError:
+        return False
+    sizes = [v for v in variables if (known := meaning(v.name)) and known.role in SIZES]
+    if of_code:
+        return any(size > 1 for v in sizes for axis, size in v.sizes.items() if axis != "wavelength")
+    return any("extinction" not in str(meaning(v.name)) for v in sizes) and not is_phase_function(lines)
