@@ -3,7 +3,10 @@
 import io
 import sys
 import warnings
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
 from importlib import import_module
 
 import click
@@ -32,6 +35,22 @@ class LazyGroup(click.Group):
         command: click.Command = import_module(f"twonstream.cli.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if close := [name for name in get_close_matches(args[0], COMMANDS, 1) if name != args[0]]:
+            raise click.UsageError(f"there is no command {args[0]!r}: did you mean {close[0]}?")
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            ctx.meta["repeats"] = list(_repeats(command, rest))
+        return name, command, rest
+
+    def invoke(self, ctx: click.Context) -> object:
+        status = super().invoke(ctx)
+        for repeat in ctx.meta.get("repeats", ()):  # last, so that bad input gets its one line alone
+            _say("warning", repeat)
+        return status
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
@@ -48,6 +67,17 @@ def twonstream() -> None:
 
 def _say(kind: str, message: object) -> None:
     click.echo(f"{kind}: {' '.join(str(message).split())}", err=True)
+
+
+def _repeats(command: click.Command, args: list[str]) -> Iterator[str]:
+    """Of a flag that takes one value, click keeps the last in silence."""
+    with suppress(click.UsageError):  # the real parse will name it
+        values, _, order = command.make_parser(click.Context(command)).parse_args(list(args))
+        for flag, count in Counter(order).items():
+            if count > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
+                times = "twice" if count == 2 else f"{count} times"
+                name = max(flag.opts, key=len)
+                yield f"{name} is given {times}: the last, {values[flag.name or '']}, is used"
 
 
 def _is_ours(error: Exception) -> bool:
@@ -70,6 +100,9 @@ def run(args: Sequence[str] | None = None) -> int:
     except click.Abort:
         _say("error", "interrupted")
         return 130
+    except MemoryError:
+        _say("error", "out of memory: ask for fewer streams, layers, wavelengths, levels or digits at a time")
+        return 2
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
         return 2

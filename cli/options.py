@@ -9,7 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # name: (metavar, help). All are text, so that numbers stay exact. A flag without a metavar is a switch.
 _FLAGS = {
-    "streams": ("N", "2n, an even number, or inf for the limit."),
+    "streams": ("N", "How many directions, up and down together: an even number, or inf for the limit."),
     "quadrature": ("Q", "gauss (the paper's, the default) or double-gauss (DISORT's)."),
     "closure": (
         "C",

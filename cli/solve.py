@@ -10,11 +10,13 @@ from twonstream.numeric import Result, solve
 from twonstream.numeric.files import Column
 from twonstream.numeric.files.parameters import (
     Direction,
+    check_single,
     column_of_flags,
     directions_of,
     levels_of,
     streams_of,
     warn_of_default_light,
+    warn_of_default_streams,
 )
 from twonstream.numeric.files.synonyms import with_synonyms
 from twonstream.numeric.files.text import printable
@@ -65,9 +67,10 @@ def command(
     twonstream solve air.toml --streams 16 --digits 30 --certify
     """
     flags, extras = _flags(all_flags), [name.replace("-", "_") for name in show]
-    streams, column = streams_of(flags), column_of_flags(flags)
+    column, streams = column_of_flags(flags), streams_of(flags)
     levels, directions = levels_of(flags, column), directions_of(flags)
     _check_rows(len(streams) > 1, column, extras, bool(output or plot))
+    _check_precision(column, flags, streams)
     _check_files(output, force, plot, flags)
     with progress_bar("Solving") as progress:
         results = [_solved(column, count, flags, len(streams) > 1, progress) for count in streams]
@@ -78,6 +81,7 @@ def command(
         if plot:
             save_picture(figure_of(results[0], request), plot)
     warn_of_default_light(flags)
+    warn_of_default_streams(flags)
     if as_json:
         runs = [{"streams": count} | answer for count, answer in zip(streams, answers, strict=True)]
         print_json(answers[-1] | ({"convergence": runs} if len(streams) > 1 else {}))
@@ -91,7 +95,8 @@ def command(
 
 
 def _flags(all_flags: dict[str, Any]) -> dict[str, Any]:
-    flags = with_synonyms(given(all_flags))
+    check_single(typed := given(all_flags))
+    flags = with_synonyms(typed)
     if "file" in flags:
         if "column" in flags:
             raise click.UsageError("give the column as FILE or by --column, not both")
@@ -110,6 +115,13 @@ def _check_rows(converging: bool, column: Column, extras: Sequence[str], saved: 
     if (converging or column.members) and (arrays := [name for name in extras if name in _ARRAYS]):
         rows = column.members.name if column.members else "number of streams"
         raise click.UsageError(f"--show {arrays[0].replace('_', '-')} is for one {rows} at a time")
+
+
+def _check_precision(column: Column, flags: dict[str, Any], streams: Sequence[str]) -> None:
+    if column.members and ({"digits", "certify"} & set(flags) or "inf" in streams):
+        raise click.UsageError(
+            f"arrays are solved in float64: add --select {column.members.name}=VALUE, or use `table`"
+        )
 
 
 def _check_files(output: Path | None, force: bool, plot: Path | None, flags: dict[str, Any]) -> None:

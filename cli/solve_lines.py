@@ -17,16 +17,17 @@ USUAL = ("flux_up", "flux_down", "flux_direct", "actinic_flux", "heating_rate") 
 ON_REQUEST = ("flux_down_diffuse", "flux_net", "k_integral")
 
 _ALL, _FEWEST = 17, 4  # digits of a float
+_FEW = 20  # members, whose rows are shown in any case
 _OF_PLACES = 6  # digits of a depth that is too long to show whole
 Stub = dict[str, list[str]]
 
 
 def report_lines(answer: Report, extras: Sequence[str], *, brief: bool = False) -> Iterator[str]:
-    """The problem, the numbers, and how far to trust them. A `brief` batch has left its rows in a file."""
+    """The problem, the numbers, and how far to trust them. If `brief`, a long batch is only in its file."""
     yield from _problem(answer)
     if "members" not in answer:
         yield from _one(answer, extras)
-    elif not brief:
+    elif not brief or len(answer["members"]["values"]) <= _FEW:
         axis, numbers = Axis(**answer["members"]), answer | {"notes": None}
         places = range(len(axis.values))
         yield from _several(

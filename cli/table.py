@@ -13,7 +13,7 @@ import click
 
 from twonstream.numeric.files.text import printable
 from twonstream.numeric.tables import Check, Difference, Summary, check_table, make_table
-from twonstream.numeric.tables.formats import FORMATS
+from twonstream.numeric.tables.formats import FORMATS, SHORT_NAMES
 from twonstream.numeric.tables.journal import journal_path
 from twonstream.numeric.tables.spec import PARAMETERS, QUANTITIES
 from twonstream.numeric.tables.workers import MAX_JOBS, cores, dask_executor
@@ -28,7 +28,9 @@ from .terminal import json_option, print_json, progress_bar
 @click.option("--quantities", metavar="LIST", multiple=True, help=f"Any of {', '.join(QUANTITIES)}.")
 @click.option("--title", metavar="TEXT", help="The table's title.")
 @click.option("--output", "-o", metavar="FILE", help="A .csv, .json, .md or .tex file. Only a file resumes.")
-@click.option("--format", type=click.Choice(list(FORMATS)), help="By default the output's suffix, or csv.")
+@click.option(
+    "--format", type=click.Choice([*FORMATS, *SHORT_NAMES]), help="By default the output's suffix, or csv."
+)
 @click.option("--force", is_flag=True, help="Replace the output if it exists.")
 @click.option("--check", metavar="FILE", help="Recompute this table, and report any digit that differs.")
 @click.option("--jobs", metavar="N", type=click.IntRange(1, MAX_JOBS), help="Processes (default: all cores).")
@@ -39,8 +41,8 @@ def command(
 ) -> int:
     """Make or check a reference table.
 
-    The table has a row for each combination of the parameters. They come from SPEC (a TOML file, or a table
-    to make again) and from the flags, which win. Each takes a list of values and ranges:
+    The table has a row for each combination of the parameters. They come from SPEC (a TOML file, a column, or
+    a table to make again) and from the flags, which win. Each takes a list of values and ranges:
     A,B,START:STOP:STEP,START:STOP:xFACTOR. After Ctrl-C or a kill, the same command resumes.
 
     \b

@@ -1,5 +1,6 @@
 """A column, and the document that describes one: layers (top first), the surface and the light."""
 
+import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
@@ -125,7 +126,8 @@ class Plan:
 def blaming_item(kind: str, number: int, item: object) -> AbstractContextManager[None]:
     """Put a layer or a part of one before the message of any error."""
     name = item.get("name") if isinstance(item, Mapping) else None
-    return blaming(f"{kind} {number}" + (f" ({quote(name)})" if name else ""))
+    words = name if re.fullmatch(r"line \d+", str(name)) else quote(name)
+    return blaming(f"{kind} {number}" + (f" ({words})" if name else ""))
 
 
 def listed(value: Any) -> list[Any]:
@@ -161,7 +163,8 @@ def _spectrum(value: object) -> Document | None:
     with blaming("spectrum"):
         keys = section(value, _SPECTRUM)
         if "band" in keys:
-            keys["band"] = _pair(keys["band"])
+            band = keys["band"]
+            keys["band"] = _pair(band.replace(",", ":") if isinstance(band, str) else band)
         Planck(0, **keys)
     return keys
 
@@ -193,6 +196,10 @@ def _pair(value: Any) -> Any:
 def _light(source: object, spectrum: Document | None) -> Light:
     """A name such as "beam:0.5", or a table whose `kind` is a name, with or without its parameter."""
     keys = {"kind": source} if isinstance(source, str) else source
+    if isinstance(keys, Mapping) and "sza" in keys:
+        raise InputError("a file holds exact numbers, so give mu0, the cosine of that angle; or use --sza")
+    if isinstance(keys, Mapping) and "mu0" in keys:
+        keys = {"kind": "beam", **keys}
     if not isinstance(keys, Mapping) or "kind" not in keys:
         raise InputError(f"give its kind: one of {', '.join(_LIGHTS)}")
     text = string(keys["kind"], "kind")

@@ -5,8 +5,9 @@ from pathlib import Path
 from ..errors import InputError
 from .layers.codes import read_of_code
 from .layers.delimited import read_delimited
-from .layers.headers import SIZES, meaning
+from .layers.headers import SIZES, Meaning, meaning
 from .layouts import find_series, is_one
+from .rows import split_rows
 
 
 def is_phase_function(lines: list[str]) -> bool:
@@ -16,7 +17,8 @@ def is_phase_function(lines: list[str]) -> bool:
     except ValueError:
         return False
     named = first.format not in (None, "libRadtran") or (first.angles is not None and not others)
-    return named or (not others and len(first.values) > 2 and is_one(first.values[0]))
+    headed = any(meaning(cell) == Meaning("tau") for row in split_rows(lines[:20]) for cell in row.cells)
+    return named or (not (others or headed) and len(first.values) > 2 and is_one(first.values[0]))
 
 
 def holds_layers(lines: list[str], folder: Path) -> bool:

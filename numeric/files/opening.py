@@ -11,12 +11,12 @@ from ..problem.sizes import MAX_LAYERS
 from .binary import binary_kind, table_lines
 from .column import Column, Plan, blaming_item, listed
 from .documents import Document, check_version, parse_toml, section, string
-from .kinds import is_phase_function
+from .kinds import holds_layers, is_phase_function
 from .layers.hints import HINTS, Hints
 from .layers.reading import read_layers
 from .shelf import PHASE_KEYS, Shelf
 from .synonyms import with_synonyms
-from .text import FilePath, blaming, locate, read_text
+from .text import FilePath, blaming, locate, read_lines, read_text
 
 _KEYS = ("version", "title", "layer", "table", "surface", "light", "spectrum", "phases")
 _PART = ("name", "tau", "omega", "coalbedo", *PHASE_KEYS, "ssa", "g")
@@ -56,6 +56,7 @@ def plans_of(document: object, folder: Path | None, hints: Hints, *, apart: bool
     """Check a column's document, and read the files that it names from `folder`."""
     if isinstance(document, Mapping):
         check_version(document)  # first, since a later version may have other keys
+        _check_kind(document)
     keys = section(document, _KEYS)
     if "table" not in keys:
         return [_of_layers(keys, folder, hints)]
@@ -69,8 +70,29 @@ def plans_of(document: object, folder: Path | None, hints: Hints, *, apart: bool
         return _of_table(path, _lines(path), keys, Hints.of(table, folder) | hints, apart)
 
 
+def is_column(path: FilePath) -> bool:
+    """Whether a file that may be a spec is a column instead. Call it under `blaming(path)`."""
+    if binary_kind(path):
+        return True
+    lines = list(read_lines(path))
+    try:
+        return bool({"layer", "table"} & set(parse_toml("\n".join(lines))))
+    except InputError:
+        return Path(path).suffix.lower() != ".toml" and holds_layers(lines, Path(path).parent)
+
+
+def _check_kind(document: Mapping[str, Any]) -> None:
+    if not {"layer", "table"} & set(document) and {"streams", "tau", "column"} & set(document):
+        raise InputError(
+            "this is the spec of a table, since it has no [[layer]]: give it to `twonstream table`"
+        )
+    if loose := [key for key in ("band", "wavenumber") if key in document]:
+        raise InputError(f"{loose[0]} belongs under the heading [spectrum]")
+
+
 def _lines(path: FilePath) -> list[str] | None:
-    return None if binary_kind(path) == "netcdf" else table_lines(path)
+    kind = binary_kind(path)
+    return None if kind == "netcdf" else table_lines(path) if kind else read_text(path).split("\n")
 
 
 def _of_layers(keys: Document, folder: Path | None, hints: Hints) -> Plan:

@@ -17,13 +17,28 @@ from ..problem.sizes import MAX_STREAMS
 from .column import LIGHT_OPTIONS, Column, Plan
 from .layers.hints import HINTS, Hints
 from .opening import read_plans
-from .ranges import Values, split_items
+from .ranges import Values, is_range, split_items
 from .shelf import PHASE_KEYS, Shelf
 from .text import blaming
 
 LEVELS = ("depth", "height")
 MAX_POINTS = 10_000  # levels or directions for one solution
 
+_USUAL_STREAMS = "16"
+_SINGLE = (
+    "tau",
+    "omega",
+    "ssa",
+    "coalbedo",
+    "g",
+    "mu0",
+    "sza",
+    "flux",
+    "phi0",
+    "surface_albedo",
+    "wavenumber",
+)
+_PAIRS = ("temperature", "planck", "band")
 _OF_LAYER = ("tau", "omega", "coalbedo", "temperature", "planck")
 FOR_EVERY_LAYER = (*_OF_LAYER[1:], *PHASE_KEYS[:3])
 _OF_SURFACE = ("albedo", "temperature", "planck")
@@ -48,6 +63,18 @@ def column_of_flags(flags: Mapping[str, Any]) -> Column:
             return column_of(flags, plan)
     shelf = Shelf()
     return column_of({**flags, "phase": shelf.name(flags, Path())}, shelf)
+
+
+def check_single(flags: Mapping[str, Any]) -> None:
+    """Refuse a list where `solve` takes one value, and say what does take one."""
+    for name in (*_SINGLE, *_PAIRS):
+        text = str(flags.get(name, ""))
+        if is_range(text) or ("," in text and name != "band"):
+            pair = ", or TOP:BOTTOM" * (name in _PAIRS[:2])
+            raise InputError(
+                f"--{name.replace('_', '-')} takes one number{pair}, with a point for its decimals, not "
+                f"{quote(text)}: `twonstream table` takes lists"
+            )
 
 
 def hints_of(keys: Mapping[str, Any], folder: Path | None) -> Hints:
@@ -112,11 +139,19 @@ def column_of(parameters: Mapping[str, Any], base: Plan | Shelf) -> Column:
 def streams_of(flags: Mapping[str, Any]) -> list[str]:
     """The numbers of streams that the flags of `solve` list, rising."""
     if "streams" not in flags and "closure" not in flags:
-        raise InputError("give --streams: an even number such as 16, or inf")
+        if "column" not in flags:
+            raise InputError(f"give --streams: an even number such as {_USUAL_STREAMS}, or inf")
+        return [_USUAL_STREAMS]
     counts = {
         stream_count(text.lower()) for text in _listed({"streams": [flags.get("streams", "2")]}, "streams")
     }
     return [str(count) for count in sorted(counts)]
+
+
+def warn_of_default_streams(given: Collection[str]) -> None:
+    """A column is solved without being told how."""
+    if not {"streams", "closure"} & set(given):
+        warn(f"{_USUAL_STREAMS} streams are used: --streams 8,16,32 shows if they are enough", UserWarning)
 
 
 def levels_of(flags: Mapping[str, Any], column: Column) -> list[Level]:

@@ -34,6 +34,17 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a")) | dic
     map(ord, "\xa0\u2007\u2009\u202f\u3000"), " "
 )
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")  # bytes that "surrogateescape" could not decode
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81-\x83\x86-\x89\x8b\x8d\x8f\x90\x98\x9b\x9d][\x40-\xfc]")
+_CODE_PAGES = {
+    "cp1252": "Windows-1252",
+    "cp932": "Shift-JIS",
+    "euc_jp": "EUC-JP",
+    "gb18030": "GB 18030",
+    "big5": "Big5",
+    "cp949": "EUC-KR",
+    "cp1251": "Windows-1251",
+}
+_SAMPLE = 2**16  # bytes that tell the code page
 
 
 @contextmanager
@@ -67,25 +78,30 @@ def read_text(path: FilePath) -> str:
     It warns if more than a comment depends on the guess of a code page.
     """
     lines = list(_decoded_lines(path, MAX_FILE_BYTES))
-    guessed = (number for number, line in enumerate(lines, 1) if _NOT_UTF8.search(line.partition("#")[0]))
-    if number := next(guessed, None):
-        message = f"{path}: line {number} is not UTF-8, and is read as Windows-1252; better save it as UTF-8"
+    guessed = (
+        (n, page) for n, (line, page) in enumerate(lines, 1) if page and not line.partition("#")[0].isascii()
+    )
+    if first := next(guessed, None):
+        number, name = first[0], _CODE_PAGES[first[1]]
+        message = f"{path}: line {number} is not UTF-8, and is read as {name}; better save it as UTF-8"
         warnings.warn(printable(message), UnicodeWarning, stacklevel=2)
-    return "\n".join(map(_cleaned, lines))
+    return "\n".join(line for line, _ in lines)
 
 
 def read_lines(path: FilePath, limit: int = MAX_FILE_BYTES) -> Generator[str, None, None]:
     """The lines of a file, one at a time and without their ends. Call it under `blaming(path)`."""
-    yield from map(_cleaned, _decoded_lines(path, limit))
+    yield from (line for line, _ in _decoded_lines(path, limit))
 
 
-def _decoded_lines(path: FilePath, limit: int) -> Iterator[str]:
+def _decoded_lines(path: FilePath, limit: int) -> Iterator[tuple[str, str]]:
+    """Each line, with the code page that was guessed for it, if any."""
     too_large = InputError(f"the file is larger than the limit of {limit // 2**20} MiB")
     try:
-        with open(path, "rb") as raw:
+        with open(path, "rb", buffering=_SAMPLE) as raw:
             if os.fstat(raw.fileno()).st_size > limit:
                 raise too_large
-            encoding = _encoding(raw.peek(64)[:64])
+            head = raw.peek(_SAMPLE)
+            encoding, page = _encoding(head[:64]), ""
             with io.TextIOWrapper(
                 raw, encoding, "surrogateescape" if encoding == "utf-8" else "replace"
             ) as text:
@@ -93,15 +109,30 @@ def _decoded_lines(path: FilePath, limit: int) -> Iterator[str]:
                     limit -= len(line)  # a pipe has no size to ask for
                     if limit < 0:
                         raise too_large
-                    yield line
+                    if _NOT_UTF8.search(line):
+                        page = page or _code_page(head)
+                        yield _cleaned(line.encode("utf-8", "surrogateescape").decode(page, "replace")), page
+                    else:
+                        yield _cleaned(line), ""
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
+def _code_page(head: bytes) -> str:
+    """Numbers are ASCII in each, so a wrong guess cannot change them.
+
+    charset-normalizer takes a lone "30° µm" for Japanese, so it is asked only about what cannot be Western.
+    """
+    lines = [line for line in head.splitlines() if _NOT_UTF8.search(line.decode("utf-8", "surrogateescape"))]
+    if not any(map(_NOT_WESTERN.search, lines)):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b"\n".join(lines), cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best and best.encoding in _CODE_PAGES else "cp1252"
+
+
 def _cleaned(line: str) -> str:
-    """Numbers and keys are ASCII in every code page, so taking it for the Western one cannot change them."""
-    if _NOT_UTF8.search(line):
-        line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
     if "\0" in line.rstrip("\0\n"):
         raise InputError("this is not a text file")
     return line.rstrip("\0\n").translate(_INVISIBLE)

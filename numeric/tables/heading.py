@@ -41,6 +41,7 @@ _OF_QUANTITY = {
     "flux_direct": "flux_direct is the unscattered part of beams from the top.",
     "flux_down_diffuse": "flux_down_diffuse is the downward flux without the unscattered beams.",
     "flux_net": "flux_net is up minus down.",
+    "actinic_flux": "actinic_flux is the integral of I over all directions, beams included.",
     "k_integral": "k_integral is half the integral of mu^2 I over mu, beams included.",
     "heating_rate": "heating_rate is 4 pi (1 - omega) (mean intensity - B), per unit of optical thickness.",
 }

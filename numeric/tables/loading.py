@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, warn
+from ..files.binary import binary_kind
 from ..files.column import Plan
 from ..files.documents import Document, check_version, parse_toml, section, string, switch
 from ..files.layers.hints import Hints
 from ..files.names import HENYEY_GREENSTEIN, is_phase_name
-from ..files.opening import plans_of, read_plans
+from ..files.opening import is_column, plans_of, read_plans
 from ..files.parameters import (
     FOR_EVERY_LAYER,
     LEVELS,
@@ -61,12 +62,14 @@ Source = Mapping[str, Any] | FilePath
 
 
 def load_spec(source: Source, changes: Mapping[str, Any] | None = None) -> Spec:
-    """The spec in a mapping, a TOML file or a table, with `changes` in place of its own keys."""
+    """The spec in a mapping, a TOML file, a table or a column, with `changes` in place of its own keys."""
     if isinstance(source, Mapping):
         return spec_of({**source, **(changes or {})}, Path())
     with blaming(source):
-        if Path(source).is_file() and is_table(source):
+        if Path(source).is_file() and not binary_kind(source) and is_table(source):
             document, folder = read_table(source).document, None
+        elif Path(source).is_file() and is_column(source):
+            document, folder = {"column": Path(Path(source).name)}, Path(source).parent
         else:
             document, folder = parse_toml(read_text(source)), Path(source).parent
     with nullcontext() if changes else blaming(source):

@@ -14,7 +14,7 @@ from ..files.text import FilePath
 from ..problem.exact import quote
 from ..solvers.protocol import Progress
 from .cells import Cells
-from .formats import FORMATS
+from .formats import FORMATS, SHORT_NAMES
 from .heading import heading
 from .journal import Journal, open_journal
 from .loading import Source, load_spec
@@ -91,6 +91,7 @@ def _pass_on_cautions(spec: Spec, journal: Journal) -> None:
 
 
 def _format(name: str | None, path: Path | None) -> str:
+    name = name and SHORT_NAMES.get(name, name)
     if name is None and path:
         name = next((name for name, known in FORMATS.items() if path.suffix.lower() in known.suffixes), None)
         if name is None:

@@ -37,7 +37,16 @@ OF_POINT = (*LEVELS, *Direction._fields)
 PARAMETERS = (*OF_CASE, *OF_POINT)
 
 FLUXES = ("flux_up", "flux_down_diffuse", "flux_direct")
-QUANTITIES = (*ENERGIES, *FLUXES, "flux_down", "flux_net", "k_integral", "heating_rate", "intensity")
+QUANTITIES = (
+    *ENERGIES,
+    *FLUXES,
+    "flux_down",
+    "flux_net",
+    "actinic_flux",
+    "k_integral",
+    "heating_rate",
+    "intensity",
+)
 
 MAX_ROWS = 1_000_000
 

@@ -97,6 +97,7 @@ def test_a_list_of_streams_closes_on_the_limit(cli):
         ("-o black.csv --force", "is the input"),
         ("-o old.csv", "add --force"),
         ("-o none/out.csv", "no folder"),
+        ("--digits 20", "--select wavelength"),
         ("--force", "give that as well"),
         ("--column black.csv", "not both"),
         ("--profile --depth 0", "not both"),

@@ -24,7 +24,8 @@ def read_delimited(lines: list[str], named: Collection[str]) -> Contents:
         names, rows = upright
     if names and _is_open(names):  # the moments may be a list in one cell
         rows = [_unpacked(row) if len(row.cells) == len(names) else row for row in rows]
-    units = _units(rows[0], names) if rows else []
+    commented = lines[start - 1].lstrip().startswith(("#", "!", "%")) if start else True
+    units = _units(rows[0]) if rows and not commented else []  # under a comment, words are a title
     rows = [row for row in dropwhile(lambda row: not _is_data(row, names), rows) if row.cells != names]
     while rows and not any(map(is_number, rows[-1].cells)) and len(rows[-1].cells) == 1 < len(names):
         rows.pop()  # a remark under the table
@@ -108,17 +109,10 @@ def _upright(lines: list[str]) -> tuple[list[str], list[Row]] | None:
     return names, [Row(rows[0].line, cells) for cells in layers]
 
 
-def _units(row: Row, names: list[str]) -> list[str]:
-    """From a row under the header, unless it holds numbers, or is too short to be more than a title."""
-    if (
-        not names
-        or _has_number(row)
-        or (len(row.cells) < len(names)
-        and not all(len(cell) < 6 or cell[0] in "[(" for cell in row.cells))
-    ):
-        return []
-    cells = [cell.strip("[]()") for cell in row.cells]
-    return ["" if cell in ("-", "–", "1") else cell for cell in cells]
+def _units(row: Row) -> list[str]:
+    """From a row under the header that holds no number."""
+    cells = [] if _has_number(row) else [cell.strip("[]()") for cell in row.cells]
+    return ["" if cell in ("-", "–") else cell for cell in cells]
 
 
 def _unpacked(row: Row) -> Row:

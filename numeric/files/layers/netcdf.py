@@ -34,7 +34,7 @@ def open_netcdf(path: FilePath) -> Iterator[Contents]:
         ]
         if set(dataset.variables) == _LIBRADTRAN:
             note = "libRadtran's file of molecular absorption"
-            yield Contents(variables, implied={"omega": "0"}, notes=(note,))
+            yield Contents(variables, implied={"gas.tau": "tau"}, notes=(note,))
         else:
             sinking = [str(n) for n in dataset.variables if dataset[n].attrs.get("positive") == "down"]
             depths = [name for name in sinking if meaning(name) == Meaning("height") or name == "depth"]

@@ -18,8 +18,10 @@ from .hints import Hints
 from .netcdf import open_netcdf
 from .roles import Roles, assign
 from .stacking import Stack
-from .variables import Contents, listing
+from .variables import Contents, Variable, floats, listing
 from .writing import Writer
+
+_MOST_LOOKED_AT = 10**6  # values of a variable that is not used
 
 
 @dataclass(frozen=True)
@@ -40,38 +42,37 @@ def read_layers(path: FilePath, lines: list[str] | None, hints: Hints) -> Layers
         roles = assign(contents, hints.use)
         frame = frame_of(roles, contents)
         stack = Stack.of(roles, frame, contents.lines)
+        spare = [v.name for v in contents.variables if v.name in roles.unused and _may_be_g(v)]
     writer, heights = Writer(stack, frame.axis, folder, hints.normalize), None
     if levels := stack.heights():
         heights = Axis("altitude", tuple(math.nan if z is None else float(z) for z in levels[0]), levels[1])
-    _warn_of_doubts(Path(path).name, stack, writer, hints)
+    for doubt in _doubts(stack, spare * writer.isotropic_by_default, hints):
+        warn(printable(f"{Path(path).name}: {doubt}"), UserWarning)
     members = frame.axis if frame.axis and len(frame.axis.values) > 1 else None
     parts = [*_summary(stack.count, frame.axis, roles), *contents.notes, *stack.notes, *writer.assumed]
     unused = [f"not used: {listing(roles.unused)}"] * bool(roles.unused)
     return Layers(writer, members, heights, f"{Path(path).name}: {'; '.join([*parts, *unused])}")
 
 
-def _warn_of_doubts(name: str, stack: Stack, writer: Writer, hints: Hints) -> None:
-    """Where a likely misreading would still give a plausible answer."""
-    plain = stack.roles.parts.get("", {})
-    if stack.roles.unused and "phase = isotropic" in "".join(writer.assumed):
-        warn(
-            printable(
-                f"{name}: nothing gives the phase function, so the layers scatter isotropically. If it is in "
-                f"{listing(stack.roles.unused)}, add --use g=NAME; if not, --use phase=isotropic"
-            ),
-            UserWarning,
+def _doubts(stack: Stack, spare: list[str], hints: Hints) -> Iterator[str]:
+    """Where a likely misreading would still give a plausible answer. `spare` are columns that may be g."""
+    if spare:
+        yield (
+            "nothing gives the phase function, so the layers scatter isotropically. "
+            f"If it is in {listing(spare)}, add --use g=NAME; if not, --use phase=isotropic"
         )
-    if "tau" in plain and "tau" not in hints.use and not plain["tau"].name.lower().startswith("d"):
+    given = stack.roles.parts.get("", {}).get("tau")
+    if given and "tau" not in hints.use and not given.name.lower().startswith(("d", "δ")):
         tau = stack.numbers("tau")
         if tau.shape[1] > 2 and (tau[:, 0] == 0).all() and (np.diff(tau) > 0).all():
-            column = plain["tau"].name
-            warn(
-                printable(
-                    f"{name}: {column} rises from 0, and is read as each layer's own thickness. If it is the "
-                    f"depth of each level, add --use cumulative={column}; if not, --use tau={column}"
-                ),
-                UserWarning,
+            yield (
+                f"{given.name} rises from 0, and is read as each layer's own thickness. If it is the depth "
+                f"of each level, add --use cumulative={given.name}; if not, --use tau={given.name}"
             )
+
+
+def _may_be_g(variable: Variable) -> bool:
+    return variable.values.size <= _MOST_LOOKED_AT and bool((abs(floats(variable.array)) < 1).all())
 
 
 def _of_text(lines: list[str], folder: Path, hints: Hints) -> Contents:

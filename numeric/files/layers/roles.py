@@ -50,7 +50,11 @@ def assign(contents: Contents, use: Mapping[str, str]) -> Roles:
     said, implied = _resolved(use, contents), _resolved(contents.implied, contents)
     variables = _with_rows_of_moments(contents.variables)
     spoken = {key: variable for key, variable in said.items() if variable}
-    found = _recognised(variables, said) | implied
+    taken = {variable.name for variable in spoken.values()}
+    implied = {
+        key: variable for key, variable in implied.items() if not variable or variable.name not in taken
+    }
+    found = _recognised(variables, implied | said) | implied
     groups: dict[str, Part] = defaultdict(dict)
     for key, variable in (found | said).items():
         if variable and (key in said or not _is_overruled(key, spoken)):

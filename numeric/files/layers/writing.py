@@ -49,6 +49,11 @@ class Writer:
         return [f"by default {', '.join(self._defaults)}"] * bool(self._defaults)
 
     @property
+    def isotropic_by_default(self) -> bool:
+        """Whether something scatters of which no phase function is known."""
+        return any(default.endswith("phase = isotropic") for default in self._defaults)
+
+    @property
     def has_moments(self) -> bool:
         """Whether the table itself holds moments."""
         return any(key.role == "moments" for key in self._stack.arrays)

@@ -22,3 +22,4 @@ FORMATS = {
     "markdown": Format((".md", ".markdown"), True, markdown.write, markdown.read),
     "latex": Format((".tex",), True, latex.write, latex.read),
 }
+SHORT_NAMES = {"md": "markdown", "tex": "latex"}

@@ -1,31 +1,13 @@
 """LaTeX: a whole document on paper as wide as its table, whose longtable can be lifted out."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ...files.documents import toml_lines
 from ...files.rows import Row
 from ..sheet import FORMAT, Fact, Part, Sheet
+from .lettering import escaped
 
-_ESCAPES = {c: f"\\{c}" for c in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "'": r"\textquotesingle{}",
-    "`": r"\textasciigrave{}",
-    '"': r"\texttt{\char34}",
-    "[": "{[}",
-    "]": "{]}",
-    "−": "$-$",
-    "–": "--",
-    "—": "---",
-}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
-_GREEK = re.compile(r"GREEK SMALL LETTER (?!OMICRON)([A-Z]+)")
 _NUMBER = re.compile(r"(-?[\d.]+)(?:e(-?\d+))?")
 _TYPESET = re.compile(r"\$(-?[\d.]+)(?:\s*\\times\s*10\^\{(-?\d+)\})?\$")
 _FACT = re.compile(r"(?:% (?=title)|\\item\[)([a-z]+)[:\]] (.*)")
@@ -44,12 +26,12 @@ def write(sheet: Sheet) -> Iterator[str]:
     paper = f"paperwidth={min(max(round(needed), _A4), _WIDEST)}pt,paperheight=297mm,margin={_MARGIN}pt"
     yield from [f"% {FORMAT}", *(f"% title: {text}" for key, text in sheet.facts if key == "title")]
     yield from [r"\documentclass{article}", rf"\usepackage[{paper}]{{geometry}}", r"\usepackage{longtable}"]
-    yield from [r"\begin{document}", r"\raggedright", rf"\section*{{{_escaped(sheet.title)}}}"]
+    yield from [r"\begin{document}", r"\raggedright", rf"\section*{{{escaped(sheet.title)}}}"]
     yield r"\begin{description}\setlength{\itemsep}{0pt}"
     for key, text in sheet.facts:
         if key != "title":
             yield rf"\item[{key}] " + (
-                rf"\texttt{{{_breakable(text)}}}" if key == "command" else _escaped(text)
+                rf"\texttt{{{_breakable(text)}}}" if key == "command" else escaped(text)
             )
     yield from [r"\end{description}", r"\begin{verbatim}", *toml_lines(sheet.problem), r"\end{verbatim}"]
     yield r"\renewcommand{\arraystretch}{1.3}"  # or exponents touch the rule above them
@@ -76,7 +58,7 @@ def read(lines: Iterable[str]) -> Iterator[Part]:
 def _cell(text: str) -> str:
     if number := _NUMBER.fullmatch(text):
         return rf"${number[1]}\times10^{{{number[2]}}}$" if number[2] else f"${text}$"
-    return _escaped(text)
+    return escaped(text)
 
 
 def _plain(cell: str) -> str:
@@ -86,20 +68,4 @@ def _plain(cell: str) -> str:
 
 
 def _breakable(command: str) -> str:
-    return _escaped(command).replace(",", r",\allowbreak{}").replace("--", "-{}-")
-
-
-def _escaped(text: str) -> str:
-    return "".join(map(_character, text))
-
-
-def _character(c: str) -> str:
-    """In ASCII, which every engine and font can set. What has no spelling there shows its code point."""
-    if c.isascii() or c in _ESCAPES:
-        return _ESCAPES.get(c, c)
-    base, *marks = list(unicodedata.normalize("NFD", c))
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
-    if "α" <= c <= "ω" and (greek := _GREEK.fullmatch(unicodedata.name(c))):
-        return rf"$\{greek[1].lower().replace('lamda', 'lambda')}$"
-    return f"(U+{ord(c):04X})"
+    return escaped(command).replace(",", r",\allowbreak{}").replace("--", "-{}-")

@@ -35,9 +35,20 @@ def test_encodings_and_line_ends_change_nothing(saved, mark, encoding, end):
     assert read_text(saved(mark + TEXT.replace("\n", end).encode(encoding))) == TEXT.rstrip()
 
 
-def test_a_guessed_code_page_is_said_if_more_than_a_comment_depends_on_it(saved):
-    with pytest.warns(UnicodeWarning, match="line 2 is not UTF-8"):
-        assert read_text(saved("a = 1\ntitle = 'Größe'".encode("cp1252"))).endswith("'Größe'")
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [
+        ("Größe", "Windows-1252"),
+        ("“30° µm” – été", "Windows-1252"),
+        ("雲の反射率の表です", "Shift-JIS"),  # the second byte of 表 is a backslash
+        ("雲", "Shift-JIS"),
+        ("雲の反射率の表です", "EUC-JP"),
+        ("Отражение облака", "Windows-1251"),
+    ],
+)
+def test_a_guessed_code_page_is_named_if_more_than_a_comment_depends_on_it(saved, title, encoding):
+    with pytest.warns(UnicodeWarning, match=f"line 2 is not UTF-8, and is read as {encoding}"):
+        assert read_text(saved(f"a = 1\ntitle = '{title}'".encode(encoding))).endswith(f"'{title}'")
 
 
 @pytest.mark.parametrize(

@@ -143,6 +143,16 @@ def test_latex_compiles_and_fits_its_page_whatever_the_title(tmp_path):
     assert b"Overfull" not in run.stdout
 
 
+def test_a_physicists_title_survives_in_latex(tmp_path):
+    title = "µ₀ at 60°, ω̃ ≤ 1, Δτ in m⁻², Ångström, 雲"
+    make_table({"streams": 2, "tau": 1, "omega": 1, "title": title}, path := tmp_path / "t.tex")
+    assert (
+        r"\section*{$\mu$$_{0}$ at 60$^\circ$, $\tilde{\omega}$ $\le$ 1, $\Delta$$\tau$ in m$^{-}$$^{2}$, "
+        r"\r{A}ngstr\"{o}m, (U+96F2)}" in path.read_text(encoding="utf-8")
+    )
+    assert read_table(path).document["title"] == title
+
+
 def test_a_readers_own_column_is_ignored_unless_it_looks_checked(tmp_path):
     make_table(SPEC, path := tmp_path / "t.csv")
     edit(path, lambda text: text.replace(",solver\n", ",solver,mine\n").replace(",ball\n", ",ball,0.46\n"))
