@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from .exact import exact, refuse_masked, within
 
+_SCALARS = (float, int, str)
+
 
 def is_array(value: Any) -> bool:
     """Whether a value is meant as many numbers."""
-    if isinstance(value, float | int | str):
+    if isinstance(value, _SCALARS):
         return False
     return isinstance(value, list | tuple | range) or bool(np.ndim(value))
 
@@ -43,7 +45,7 @@ def numbers(value: Any, name: str) -> Any:
 
 def in_range(value: Any, name: str, low: int, high: int) -> Any:
     """`numbers` in [low, high]."""
-    if not is_array(value):
+    if type(value) is float or not is_array(value):
         return within(value, name, low, high)
     array = numbers(value, name)
     require((array >= low) & (array <= high), array, f"{name} must lie in [{low:g}, {high:g}]")
@@ -59,11 +61,19 @@ def require(good: NDArray[Any], array: NDArray[Any], rule: str) -> None:
 
 def rounded(value: Any) -> Any:
     """A fraction as it is, and an array as floats that cannot be changed."""
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         return value
     array = value.astype(float, copy=False)
     array.flags.writeable = False
     return array
+
+
+def to_float(value: Any) -> Any:
+    """A fraction as a float, several times as quickly as `float` does it. Anything else stays as it is."""
+    if type(value) is Fraction:
+        top, bottom = value.as_integer_ratio()
+        return top / bottom
+    return value
 
 
 def nonzero(value: Any) -> bool:

@@ -16,7 +16,7 @@ from .planck import Intensity, Radiance, radiance
 from .sizes import MAX_TAU
 
 _ISOTROPIC = Phase.isotropic()
-_COLD = (Fraction(0), Fraction(0))
+COLD = (Fraction(0), Fraction(0))
 
 
 @dataclass(frozen=True, init=False)
@@ -56,7 +56,7 @@ class Cloud:
             omega, coalbedo = _with_complement(omega, "omega")
         else:
             coalbedo, omega = _with_complement(coalbedo, "coalbedo")
-        faces: tuple[Radiance, ...] = _COLD
+        faces: tuple[Radiance, ...] = COLD
         if planck is not None:
             pair = planck if isinstance(planck, tuple | list) else (planck, planck)
             if len(pair) != 2:
@@ -132,4 +132,7 @@ class Surface:
 def _with_complement(value: Any, name: str) -> tuple[Any, Any]:
     """x and 1 − x. Each is rounded, if at all, from the exact x."""
     number = in_range(value, name, 0, 1)
+    if type(number) is Fraction:  # twice as quick as 1 − x, in a column of many layers
+        top, bottom = number.as_integer_ratio()
+        return number, Fraction(bottom - top, bottom)
     return rounded(number), rounded(1 - number)

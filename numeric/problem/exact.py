@@ -74,8 +74,12 @@ def refuse_masked(value: Any, name: str) -> None:
 
 def floats_among(**values: object) -> Floats:
     """The arguments that came as floats, kept so that `digits=` can warn of their rounding."""
-    plain = ((name, x[()] if isinstance(x, np.ndarray) and not x.ndim else x) for name, x in values.items())
-    return tuple((name, value) for name, value in plain if isinstance(value, FLOAT_TYPES))
+    floats = []
+    for name, given in values.items():
+        value = given[()] if isinstance(given, np.ndarray) and not given.ndim else given
+        if isinstance(value, FLOAT_TYPES):
+            floats.append((name, value))
+    return tuple(floats)
 
 
 def as_text(number: Fraction) -> str:

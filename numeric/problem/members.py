@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .batch import to_float
 from .cloud import Cloud, Surface
 from .exact import exact
 from .light import Light
@@ -49,12 +50,7 @@ class Members:
 
     def floats(self, values: Sequence[Any]) -> Any:
         """Numbers, arrays or `Planck`s at [value, member]. The second axis has size 1 if none is an array."""
-        rows = [
-            x.numerator / x.denominator
-            if type(x) is Fraction
-            else self.pick(x.value if isinstance(x, Planck) else x)
-            for x in values
-        ]
+        rows = [to_float(x) if type(x) is Fraction else self.pick(getattr(x, "value", x)) for x in values]
         if not self._shape:
             return np.array(rows, float)[:, None]
         table = np.empty((len(rows), max(x.size if isinstance(x, np.ndarray) else 1 for x in rows)))

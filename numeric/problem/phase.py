@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .batch import described, is_array, nonzero, numbers, require, rounded
+from .batch import described, is_array, nonzero, numbers, require, rounded, to_float
 from .exact import Floats, Number, as_text, exact, floats_among, quote, whole
 from .sizes import MAX_MOMENTS, MAX_STREAMS
 
@@ -125,7 +125,7 @@ class Phase:
         if self.kind not in ("hg", "mixture", "moments"):
             return np.array(self.moments(count), float)
         some = self.parameters[: max(count, 1)] if self.kind == "moments" else self.parameters
-        given: NDArray[np.float64] = some[0] if self.shape else np.array([float(x) for x in some])
+        given: NDArray[np.float64] = some[0] if self.shape else np.array(list(map(to_float, some)), float)
         if self.kind == "hg":
             return given ** np.arange(count)
         table = np.zeros((*self.shape, count))

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import InputError
 from .batch import common_shape, nonzero
 from .closure import Closure, ClosureLike, Own, as_closure
-from .cloud import Cloud, Surface
+from .cloud import COLD, Cloud, Surface
 from .exact import FLOAT_TYPES, exact, quote, whole
 from .light import Light
 from .phase import Phase
@@ -73,7 +73,8 @@ class Problem:
     @property
     def emits(self) -> bool:
         """Whether a layer or the surface has a Planck intensity."""
-        return nonzero(self.surface.planck) or any(any(map(nonzero, cloud.planck)) for cloud in self.clouds)
+        warm = (cloud.planck for cloud in self.clouds if cloud.planck is not COLD)
+        return nonzero(self.surface.planck) or any(any(map(nonzero, faces)) for faces in warm)
 
     @property
     def has_azimuth(self) -> bool:

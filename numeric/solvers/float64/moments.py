@@ -1,11 +1,13 @@
 """The moments that the streams solve, in floats. Under a sharp peak, their roundings are kept too."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...problem.batch import to_float
 from ...problem.phase import Phase
 from .split import Array, product_error, roundings, sum_error
 from .streams import Streams
@@ -31,10 +33,8 @@ class Moments(NamedTuple):
 
 def layer_moments(rule: Streams, phases: Sequence[Phase], delta_m: bool) -> Moments:
     """Of phase functions that are single, or flat batches of one size."""
-    width, count = max(phase.shape for phase in phases) or (1,), 2 * rule.pairs + delta_m
-    value = np.empty((len(phases), *width, count))
-    for row, phase in zip(value, phases, strict=True):
-        row[:] = phase.table(count)
+    count = 2 * rule.pairs + delta_m
+    value = _tables(phases, count)
     sharp = _is_sharp(rule, value)
     rest = np.zeros(value.shape if sharp.any() else (1, 1, count))
     for layer in np.flatnonzero(sharp.any(1)):
@@ -44,6 +44,16 @@ def layer_moments(rule: Streams, phases: Sequence[Phase], delta_m: bool) -> Mome
     return Moments(
         value[:, :, None], rest[:, :, None], sharp[..., None], np.zeros((1, 1, 1)), np.ones((1, 1, 1))
     )
+
+
+def _tables(phases: Sequence[Phase], count: int) -> Array:
+    """At [layer, member, l]."""
+    if all(phase.kind == "hg" and isinstance(phase.parameters[0], Fraction) for phase in phases):
+        return Phase("hg", (np.array([[[to_float(x.parameters[0])]] for x in phases]),)).table(count)
+    tables = np.empty((len(phases), *(max(phase.shape for phase in phases) or (1,)), count))
+    for row, phase in zip(tables, phases, strict=True):
+        row[:] = phase.table(count)
+    return tables
 
 
 def _is_sharp(rule: Streams, value: Array) -> Any:
@@ -58,7 +68,7 @@ def _is_sharp(rule: Streams, value: Array) -> Any:
 def _rest(phase: Phase, value: Array) -> Any:
     """The moments of a batch are floats by definition, but for the powers of g."""
     if not phase.shape:
-        return _exact_rest(phase, value.shape[-1])
+        return _exact_rest(phase, tuple(value[0].tolist()))
     if phase.kind != "hg":
         return 0
     steps = product_error(value[:, :-1], value[:, 1:2], value[:, 1:])
@@ -67,8 +77,8 @@ def _rest(phase: Phase, value: Array) -> Any:
 
 
 @lru_cache(maxsize=256)
-def _exact_rest(phase: Phase, count: int) -> Array:
-    return np.array(roundings(phase.moments(count), phase.table(count).tolist()))
+def _exact_rest(phase: Phase, value: tuple[float, ...]) -> Array:
+    return np.array(roundings(phase.moments(len(value)), value))
 
 
 def _scaled(rule: Streams, value: Array, rest: Array) -> Moments:

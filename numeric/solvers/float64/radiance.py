@@ -4,8 +4,9 @@ Order m is a column like any other, with Λ_l^m for P_l. Only slanted beams feed
 and a Lambertian surface are the same toward every azimuth.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,44 +19,78 @@ from .places import Places
 from .rays import Rays, nodes_of
 from .split import Array, split, split_exact
 from .stack import chunk_size
-from .streams import Streams, harmonics
+from .streams import MEAN, Streams, harmonics
 
 _VIEW_ENTRIES = 2**16  # of an array with a row of modes for each view
+_KEPT_ENTRIES = 2**19  # of one matrix of all the kept layers; with the others, about 100 MB
+_FEW_DIRECTIONS, _KEPT_QUESTIONS = 32, 256
 
 
-def mean_intensity(column: Column, places: Places, mu: Any) -> Array:
-    """At [level, member, μ]."""
-    seen = _seen(column, places, mu)
-    return np.asarray(np.vecdot(seen, column.lighting.strength[..., None, :])[:, :, 0] / (2 * np.pi))
+class Radiance:
+    """That of some members' columns.
 
+    Tables are often made one direction at a time. So if it `keeps`, the first orders stay solved, and the
+    amplitudes of a few levels and cosines serve every azimuth.
+    """
 
-def azimuthal_terms(column: Column, places: Places, mu: Any, phi: Any, mode: int | None) -> Any:
-    """The sum of those of all orders m ≥ 1, or one, at [level, member, μ, φ]. NaN where one is too peaked."""
-    total: Any = 0.0
-    beams = np.flatnonzero(column.lighting.kinds("beam"))
-    cold = column.strata._replace(planck=None)
-    for rule in _higher_orders(column, mode):
+    def __init__(self, column: Column, keeps: bool) -> None:
+        self.column, self._room = column, _KEPT_ENTRIES * keeps
+        self._columns: dict[range, tuple[Column, Any]] = {}
+        self._amplitudes: dict[object, list[tuple[range, Array]]] = {}
+        self._beams = np.flatnonzero(column.lighting.kinds("beam"))
+
+    def intensity(self, places: Places, mu: Any, phi: Any, mode: int | None) -> Array:
+        """At [level, member, μ, φ], and NaN where some order is too peaked. Without φ, it is the mean."""
+        azimuths = [
+            source.phi0 for source in self.column.lighting.sources if source and source.kind == "beam"
+        ]
+        total: Any = np.zeros((1, 1, 1, 1))
+        for orders, amplitudes in self._series(places, mu, 0 if phi is None else mode):
+            if orders == MEAN:
+                total = total + amplitudes[:, :, 0].sum(-1, keepdims=True)
+                continue
+            for j, phi0 in enumerate(azimuths):
+                # A beam's series is 1 + 2Σ cos m(φ − φ₀).
+                total = total + amplitudes[..., j].mT @ (2 * _cosines(orders, phi, phi0))
+        return np.asarray(total)
+
+    def _series(self, places: Places, mu: Any, mode: int | None) -> Iterable[tuple[range, Array]]:
+        if not self._room or len(mu) * len(places.layer) * self.column.width > _FEW_DIRECTIONS:
+            return self._solved(places, mu, mode)
+        key = (*(x.tobytes() for x in places), places.layer.shape, *mu.tolist(), mode)
+        if key not in self._amplitudes:
+            if len(self._amplitudes) >= _KEPT_QUESTIONS:
+                self._amplitudes.clear()
+            self._amplitudes[key] = list(self._solved(places, mu, mode))
+        return self._amplitudes[key]
+
+    def _solved(self, places: Places, mu: Any, mode: int | None) -> Iterator[tuple[range, Array]]:
+        """The intensity of each source at [level, member, order, μ, source], for a few orders at a time."""
+        columns = [] if mode else [(self.column, False)]
+        for column, peaked in chain(columns, map(self._order, _higher_orders(self.column, mode))):
+            scale = np.where(peaked, np.nan, 0.5 / np.pi).reshape(-1, 1, 1) * column.lighting.strength
+            yield column.rule.orders, _seen(column, places, mu) * scale[..., None, :]
+
+    def _order(self, orders: range) -> tuple[Column, Any]:
+        """Their column, and the members for which it is too peaked. In those, nothing scatters."""
+        if orders in self._columns:
+            return self._columns[orders]
+        rule, cold = harmonics(self.column.rule, orders), self.column.strata._replace(planck=None)
         if np.any(peaked := too_peaked(rule, cold)):
-            total = total + np.where(peaked, np.nan, 0)[:, None, None]
             cold = cold._replace(omega=cold.omega * ~peaked[:, None])
-        lighting = _beams_alone(column.lighting, beams, rule)
-        # A beam's series is 1 + 2Σ cos m(φ − φ₀), and so the factor.
-        amplitudes = _seen(Column(rule, cold, lighting), places, mu) * (
-            lighting.strength[..., None, :] / np.pi
-        )
-        for j, source in enumerate(lighting.sources):
-            assert source is not None
-            total = total + amplitudes[..., j].mT @ _cosines(rule.orders, phi, source.phi0)
-    return total
+        column = Column(rule, cold, _beams_alone(self.column.lighting, self._beams, rule))
+        if (size := len(cold.tau) * column.width * (rule.pairs + 2) ** 2) < self._room:
+            self._columns[orders], self._room = (column, peaked), self._room - size
+        return column, peaked
 
 
-def _higher_orders(column: Column, mode: int | None) -> Iterator[Streams]:
-    """The streams for all m ≥ 1 or for one, a few at a time. Past the last moment each order is zero."""
+def _higher_orders(column: Column, mode: int | None) -> Iterator[range]:
+    """All m ≥ 1, or the one that is asked for, a few at a time. Past the last moment each order is zero."""
     rule, strata = column.rule, column.strata
     count = np.flatnonzero(strata.moments.value.any((0, 1, 2)))[-1] + 1
-    orders = range(1, count) if mode is None else range(mode, min(mode + 1, count))
+    orders = range(1, count) if mode is None else range(max(mode, 1), min(mode + 1, count))
     size = max(1, chunk_size(rule.pairs) // (len(strata.tau) * column.width))
-    return (harmonics(rule, orders[start : start + size]) for start in range(0, len(orders), size))
+    return (orders[start : start + size] for start in range(0, len(orders), size))
 
 
 def _beams_alone(lighting: Lighting, beams: Any, rule: Streams) -> Lighting:

@@ -56,7 +56,10 @@ def loss(z: Array, slab: Array, top: bool) -> Array:
 
 
 def add(z: Array, upper: Array, lower: Array) -> tuple[Array, Array]:
-    """One slab laid on another. Second comes the light between them, downward and upward, for each column."""
+    """One slab laid on another, which spoils both.
+
+    Second comes their junction: the light between them, downward and upward, for each column.
+    """
     n = len(z)
     arriving = upper[..., n + 1 :, n : 2 * n] @ lower[..., 1 : n + 1, :]
     trip = arriving[..., :n].copy()
@@ -64,13 +67,13 @@ def add(z: Array, upper: Array, lower: Array) -> tuple[Array, Array]:
     arriving[..., 2 * n :] += upper[..., n + 1 :, 2 * n :]
     down = _bounced(z, upper, lower, trip, arriving)
     both = lower[..., :n] @ down
-    both[..., n:] += lower[..., n:]
+    lower[..., :n] = 0  # what is left are the lights that enter from outside; whole rows add quickly
+    both += lower
     junction = np.concatenate([down, both[..., 1 : n + 1, :]], axis=-2)
     above = upper[..., : n + 1, n : 2 * n] @ junction[..., n:, :]
-    above[..., :n] += upper[..., : n + 1, :n]
-    above[..., 2 * n :] += upper[..., : n + 1, 2 * n :]
+    upper[..., : n + 1, n : 2 * n] = 0
     above[..., 0, :] += both[..., 0, :]
-    both[..., : n + 1, :] = above
+    np.add(above, upper[..., : n + 1, :], out=both[..., : n + 1, :])
     return both, junction
 
 

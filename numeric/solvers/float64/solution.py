@@ -20,7 +20,7 @@ from .batch import Batch
 from .column import Column, mirrored
 from .field import SCALARS, Levels
 from .places import Places, exact_places, float_places
-from .radiance import azimuthal_terms, mean_intensity
+from .radiance import Radiance
 from .split import Array
 from .streams import streams
 
@@ -39,6 +39,7 @@ class Float64Solution:
         self._batch = Batch(problem, self._rule, self._members)
         self._balls: dict[int, Solution] = {}
         self._scalars: tuple[Level, Array] | None = None
+        self._radiance: Radiance | None = None
         self._hard = self._find_hard()
         self.solver = "float64" if self._hard is None else "ball"
         if self._hard is not None:
@@ -115,9 +116,15 @@ class Float64Solution:
         mu, phi = _flat(query.mu), _flat(0 if query.phi is None else query.phi)
         levels, grazing = self._level_shape(query.level), (mu != 0) & (abs(mu) < _least_cosine(mu))
         shape = math.prod(levels), len(mu), len(phi)
-        compute = partial(_intensity, query, self._placing(query.level), np.where(grazing, 0 * mu, mu), phi)
-        values = self._batch.gather(compute, shape)
-        values = self._with_hard(values, query)
+        placing, views = self._placing(query.level), np.where(grazing, 0 * mu, mu)
+
+        def compute(column: Column) -> Array:
+            if self._radiance is None or self._radiance.column is not column:
+                self._radiance = Radiance(column, keeps=self._batch.is_one_chunk)
+            azimuths = None if query.phi is None else phi
+            return self._radiance.intensity(placing(column), views, azimuths, query.mode).swapaxes(0, 1)
+
+        values = self._with_hard(self._batch.gather(compute, shape), query)
         for index in np.flatnonzero(np.isnan(values).any((1, 2, 3))):
             self._warn_of_peak()
             values[index] = self._from_ball(index, query).reshape(shape)
@@ -183,15 +190,6 @@ def _quantities(column: Column, places: Callable[[Column], Places], names: Any) 
     levels = Levels(column, places(column))
     values = np.array(np.broadcast_arrays(*(getattr(levels, name) for name in names)))
     return np.moveaxis(values[:, :, :, 0], 2, 0)
-
-
-def _intensity(query: Query, placing: Callable[[Column], Places], mu: Any, phi: Any, column: Column) -> Array:
-    """At [member, level, μ, φ]. It is NaN where some order is too peaked."""
-    places = placing(column)
-    total: Any = np.zeros((1, 1, 1, 1)) if query.mode else mean_intensity(column, places, mu)[..., None]
-    if query.phi is not None:
-        total = total + azimuthal_terms(column, places, mu, phi, query.mode)
-    return np.asarray(total.swapaxes(0, 1))
 
 
 def _flat(values: Any) -> Any:

@@ -101,7 +101,7 @@ class Stack:
     def _slab(self, run: range, keep: bool) -> Array:
         if not (halves := self._halves(run)):
             return self._solved(run)[1].whole
-        slab, junction = add(self.rule.flux, *(self._slab(half, keep)[None] for half in halves))
+        slab, junction = add(self.rule.flux, *(self._slab(half, keep)[None].copy() for half in halves))
         if self._many:
             balance(self.rule.flux, slab)
         if keep:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, PrecisionWarning, TruncationWarning, warn
+from ...problem.batch import to_float
 from ...problem.members import member
 from ...problem.phase import Phase
 from ...problem.posing import Problem
@@ -155,8 +156,9 @@ def _ripples(problem: Problem) -> Any:
     streams, skin, whole = 2 * problem.pairs, 0.0, 0.0
     for cloud in problem.clouds:
         if cloud.phase.terms > streams:
-            peak = _forward_peak(cloud.phase, streams) * np.asarray(cloud.omega, float)
-            skin, whole = np.maximum(skin, peak), whole + peak * np.asarray(cloud.tau, float)
+            peak = _forward_peak(cloud.phase, streams) * to_float(cloud.omega)
+            skin = max(skin, peak) if problem.shape is None else np.maximum(skin, peak)
+            whole = whole + peak * to_float(cloud.tau)
     slant = sum(
         1 / np.maximum(np.asarray(s.mu0, float), 1e-9) for s in problem.light.sources if s.kind == "beam"
     )
@@ -165,8 +167,9 @@ def _ripples(problem: Problem) -> Any:
 
 def _forward_peak(phase: Phase, streams: int) -> Any:
     """p_2n. A backward peak is none, since it adds to a large R what a forward one adds to a small one."""
-    if phase.kind == "hg" and not phase.shape:
-        return max(float(phase.parameters[0]), 0) ** streams
+    if phase.kind == "hg":
+        g = phase.parameters[0][..., 0] if phase.shape else to_float(phase.parameters[0])
+        return (g * (g > 0)) ** streams
     table = phase.table(streams + 1)
     return abs(table[..., -1]) * (table[..., 1] > 0)
 
