@@ -1,7 +1,7 @@
 """Problems with closed forms. They reach what all solvers share, where agreement among them proves nothing.
 
-That is the input, the moments, the levels, delta-M scaling and Planck's law. No problem here is symmetric and
-no two inputs are equal, so that an exchange of two of them shows.
+That is the input, the moments, the levels, the angles, delta-M scaling and Planck's law. No problem here is
+symmetric and no two inputs are equal, so that an exchange of two of them shows.
 """
 
 from collections.abc import Iterator
@@ -29,6 +29,7 @@ def anchor_cases() -> Iterator[Case]:
     yield from _closures()
     yield from _delta_m()
     yield from _single_scattering()
+    yield from _azimuth()
     yield from _planck()
 
 
@@ -109,6 +110,24 @@ def _single_scattering() -> Iterator[Case]:
             for level, mu in (({"depth": 0}, "0.8"), ({"height": 0}, "-0.2"))
         ]
         yield _case("single scattering", known, Cloud("0.7", omega=_FAINT, phase=phase), Light.beam(1), 6)
+
+
+def _azimuth() -> Iterator[Case]:
+    """Two beams, and views that are in the plane of neither."""
+    light = Light.beam("0.6", 25) + Light.beam("0.9", 140, flux=2)
+    listed, once = ["1", "0.4", "0.15", "-0.02"], forms.single_scattering
+    for phase, function, correct in (
+        (Phase.from_moments(listed), forms.legendre_series(listed), False),
+        (_HAZE, forms.henyey_greenstein("0.6"), True),
+    ):
+        known = []
+        for level, mu, phi in (({"depth": 0}, "0.8", 70), ({"height": 0}, "-0.2", -10)):
+            both = once("0.7", function, "0.6", mu, phi - 25) + 2 * once(
+                "0.7", function, "0.9", mu, phi - 140
+            )
+            known.append(Known("intensity", mp.mpf(_FAINT) * both, level, (mu, phi)))
+        cloud = Cloud("0.7", omega=_FAINT, phase=phase)
+        yield _case("azimuth", known, cloud, light, 4, delta_m=correct, nakajima_tanaka=correct)
 
 
 def _planck() -> Iterator[Case]:

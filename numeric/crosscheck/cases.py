@@ -14,6 +14,8 @@ from ..problem.phase import Phase
 from ..problem.posing import Problem, pose, stream_count
 
 PAPER = "paper"  # the family that the mpmath solver serves
+RADIANCES = "radiances"  # the family whose intensities toward an azimuth are compared too
+_RADIANCE_STREAMS = 8  # at most, since each stream brings a mode
 
 
 class Known(NamedTuple):
@@ -127,7 +129,20 @@ def column_cases(streams: int) -> Iterator[Case]:
     yield case("surface", bright, sun, Surface(1))
     yield case("surface", [*nearly_white, dim], sun, Surface("0.3", planck=1))
     yield Case("delta-M", pose([*warm, dim], sun, streams, "double-gauss", Surface("0.3"), delta_m=True))
+    yield from _radiance_cases(min(streams, _RADIANCE_STREAMS))
     yield from _closure_cases()
+
+
+def _radiance_cases(streams: int) -> Iterator[Case]:
+    haze, air = Phase.henyey_greenstein("0.75"), Cloud("0.1", omega=1, phase=Phase.rayleigh())
+    column, suns = [air, Cloud(3, omega="0.9", phase=haze)], Light.beam("0.6", 30) + Light.beam("0.05", 200)
+    # At 8 streams this μ₀ is a penetration length of the mode m = 1, to the last bit of a float.
+    yield Case(
+        RADIANCES,
+        pose(Cloud(1, omega=1, phase=haze), Light.beam("0.5468472138353389"), streams, "double-gauss"),
+    )
+    options = {"surface": Surface("0.3"), "delta_m": True, "nakajima_tanaka": True}
+    yield Case(RADIANCES, pose(column, suns, streams, "double-gauss", **options))
 
 
 def _closure_cases() -> Iterator[Case]:

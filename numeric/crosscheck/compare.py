@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,17 @@ def compare_floats(route: str, got: Result, true: Result) -> Iterator[Comparison
             yield Comparison(
                 route, name, *_worst(true.problem, np.reshape(x, (-1, 1)), np.reshape(y, (-1, 1)))
             )
+
+
+def compare_radiances(got: Result, true: Result) -> Comparison:
+    """At both faces: along a beam, against it, at the horizon and near the zenith. Each μ is judged whole."""
+    problem = true.problem
+    beam = problem.light.sources[0]
+    views = [-beam.mu0, 0, beam.mu0, Fraction(999, 1000)], [beam.phi0 + turn for turn in (0, 70, 180)]
+    x, y = (result.at(depth=[0, problem.bottoms[-1]]).intensity(*views) for result in (got, true))
+    if np.shape(x) != np.shape(y):
+        return Comparison("float64-ball", "radiances", math.inf, _budget(problem, 1))
+    return Comparison("float64-ball", "radiances", *_worst(problem, x.reshape(-1, 3), y.reshape(-1, 3)))
 
 
 def compare_digits(route: str, got: Result, true: Result, digits: int) -> Iterator[Comparison]:

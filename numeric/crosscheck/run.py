@@ -10,8 +10,8 @@ from ..problem.sizes import MAX_DIGITS
 from ..result import Result
 from ..solvers.protocol import Progress
 from ..solving import choose_solver, solve
-from .cases import PAPER, Case
-from .compare import Comparison, compare_digits, compare_floats, compare_known
+from .cases import PAPER, RADIANCES, Case
+from .compare import Comparison, compare_digits, compare_floats, compare_known, compare_radiances
 
 Solver = Callable[..., Result]  # called as `solve` is
 
@@ -87,6 +87,7 @@ def _comparisons(case: Case, solver: Solver, digits: int, certify: bool) -> Iter
     def answer(**options: Any) -> Result:
         rule = {"closure": problem.closure} if problem.closure else {"quadrature": problem.quadrature}
         setting = {"streams": problem.streams, "surface": problem.surface, **rule}
+        setting |= {"nakajima_tanaka": True} if problem.nakajima_tanaka else {}  # not every solver takes it
         return solver(problem.clouds, problem.light, delta_m=problem.delta_m, **setting, **options)
 
     if case.known:
@@ -96,6 +97,8 @@ def _comparisons(case: Case, solver: Solver, digits: int, certify: bool) -> Iter
             yield from compare_known(answer(digits=DIGITS, certify=True), case.known)
         return
     true = answer(digits=digits, certify=case.family != PAPER)
-    yield from compare_floats(f"float64-{true.solver}", answer(), true)
+    yield from compare_floats(f"float64-{true.solver}", floats := answer(), true)
+    if case.family == RADIANCES:
+        yield compare_radiances(floats, true)
     if certify and case.family == PAPER:
         yield from compare_digits("ball-mpmath", answer(digits=digits, certify=True), true, digits)

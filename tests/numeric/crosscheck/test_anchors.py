@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from twonstream.numeric import Light, Phase, Result
+from twonstream.numeric import Field, Light, Phase, Result
 from twonstream.numeric.crosscheck import anchor_cases, closed_forms, crosscheck
 from twonstream.numeric.problem import planck, posing
 from twonstream.numeric.problem.closure import Named
@@ -55,6 +55,10 @@ def unscaled(name):
     return lambda sound, cloud, *args: replace(sound(cloud, *args), **{name: getattr(cloud, name)})
 
 
+def looking_back(sound, field, mu, phi=None):
+    return sound(field, mu, None if phi is None else phi + 180)
+
+
 def upside_down(sound, clouds):
     return sound(clouds)[::-1]
 
@@ -78,6 +82,8 @@ FAULTS = {
     "delta-M leaves the phase": (posing, "_delta_m", unscaled("phase"), {"delta-M"}),
     "Planck's law doubled": (planck, "_intensity", lambda sound, *args: 2 * sound(*args), {"Planck's law"}),
     "γ₃ and γ₄ exchanged": (Named, "gammas", exchanged, {"closures"}),
+    "phi0 ignored": (Light, "beam", lambda sound, mu0, phi0=0, **kw: sound(mu0, **kw), {"azimuth"}),
+    "the azimuth of the eye for that of travel": (Field, "intensity", looking_back, {"azimuth"}),
     "flux ignored": (Light, "beam", lambda sound, *args, flux=1, **kw: sound(*args, **kw), {"Beer's law"}),
 }
 

@@ -61,6 +61,7 @@ def test_sound_solvers_pass_on_all_three_routes():
     assert all(outcome.passed for outcome in outcomes)
     compared = {(c.route, c.quantity) for outcome in outcomes for c in outcome.comparisons}
     assert compared == {
+        ("float64-ball", "radiances"),
         *((route, name) for route in ("float64-mpmath", "ball-mpmath") for name in QUANTITIES),
         *(("float64-ball", name) for name in (*ENERGIES, "fluxes")),
     }

@@ -169,7 +169,7 @@ def is_printed(value, row):
     return Decimal(f"{float(value):.5e}") == Decimal(row["intensity"])
 
 
-@pytest.mark.parametrize("options", [{"certify": True, "digits": 9}], ids=["certified"])
+@pytest.mark.parametrize("options", [{}, {"certify": True, "digits": 9}], ids=["float64", "certified"])
 def test_every_printed_intensity_is_reproduced_but_for_six_along_the_beam(shared, problem, options):
     count, traced = 0, []
     for name in CASES:

@@ -165,7 +165,7 @@ def axis(rows, key):
 @pytest.mark.parametrize(
     "options",
     [
-        pytest.param({"streams": 128, "quadrature": "double-gauss"}, id="float64"),
+        pytest.param({"streams": 84, "quadrature": "double-gauss"}, id="float64"),
         pytest.param({"streams": "inf", "digits": 7}, id="limit", marks=slow),
         pytest.param({"streams": 96, "quadrature": "double-gauss", "digits": 8}, id="certified", marks=slow),
     ],

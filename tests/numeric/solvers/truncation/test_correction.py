@@ -78,7 +78,7 @@ def test_the_beam_and_the_ray_fade_as_in_the_scaled_layer():
 
 
 @pytest.mark.parametrize("delta_m", [False, True])
-@pytest.mark.parametrize("azimuth", [{}])
+@pytest.mark.parametrize("azimuth", [{}, {"phi": [30, 111]}])
 def test_float64_agrees_with_the_certified_correction_throughout_a_column(azimuth, delta_m):
     depths, mu = ["0", "0.1", "0.3", "0.75", "1.1"], [-1, "-0.6", "-1e-9", 0, "1e-200", "0.3", "0.3000001"]
     got, true = (
