@@ -3,7 +3,8 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,17 +21,42 @@ _CURVES = {
     "flux_up": ("up", "C3", "-"),
 }
 _POINTS, _PRECISE_POINTS = 200, 24  # in the column; with digits, each costs a solve of its own
+_THICK = 100  # past this optical depth the scale is logarithmic, to show what happens near the top
 _NOISE = 1e-11  # of the fluxes: what is left of their difference below this is rounding
+
+
+class _Vertical(NamedTuple):
+    """The vertical axis: its values, top first."""
+
+    values: NDArray[np.float64]
+    title: str
+    logarithmic: bool = False
+
+    def on(self, axes: Any) -> NDArray[np.float64]:
+        """Set it up, and give its values."""
+        axes.set_ylabel(self.title)
+        if self.logarithmic:
+            axes.set_yscale("asinh", linear_width=1)
+        if self.values[0] != self.values[-1]:
+            axes.set_ylim(self.values[-1], self.values[0])
+        axes.locator_params(axis="x", nbins=6)
+        return self.values
 
 
 def profile_panels(result: Any, request: Request) -> list[Panel]:
     """The whole column, whichever levels were asked for."""
-    found = at_boundaries(result, request)
-    if ALTITUDE in found:
-        return [Panel(partial(_fluxes, found)), Panel(partial(_heating_of_layers, found))]
-    depths = _inside(result.problem, _PRECISE_POINTS if result.digits else _POINTS)
-    found = labelled(result, Request([("depth", depths)]), [*_CURVES, "heating_rate"])
-    return [Panel(partial(_fluxes, found)), Panel(partial(_heating, found))]
+    problem, count = result.problem, _PRECISE_POINTS if result.digits else _POINTS
+    faces = at_boundaries(result, request)
+    if ALTITUDE not in faces:
+        found = labelled(result, Request([("depth", _by_depth(problem, count))]), [*_CURVES, "heating_rate"])
+        depths = _Vertical(found["depth"].values, "Optical depth", problem.bottoms[-1] > _THICK)
+        return [Panel(partial(_fluxes, found, depths)), Panel(partial(_heating, found, depths))]
+    (z, title), shares = altitudes(faces), _shares(max(count // len(problem.clouds), 1))
+    found = labelled(result, Request([("depth", _within([0, *problem.bottoms], shares))]), list(_CURVES))
+    return [
+        Panel(partial(_fluxes, found, _Vertical(np.array(_within(z, shares)), title))),
+        Panel(partial(_heating_of_layers, faces, _Vertical(z, title))),
+    ]
 
 
 def at_boundaries(result: Any, request: Request) -> Labelled:
@@ -60,27 +86,29 @@ def heating_label(found: Labelled, per: str) -> str:
     return label(f"Heating per {per}", found.facts["flux_unit"])
 
 
-def _inside(problem: Problem, count: int) -> list[Fraction]:
-    """Both faces of each layer, since the heating jumps there, and points that crowd toward them."""
-    depths, total = [Fraction(0)], problem.bottoms[-1]
-    for cloud, bottom in zip(problem.clouds, problem.bottoms, strict=True):
-        if cloud.tau:
-            steps = max(round(count * cloud.tau / total), 1)
-            shares = [Fraction(i * i * (3 * steps - 2 * i), steps**3) for i in range(1, steps + 1)]
-            depths += [bottom - cloud.tau * (1 - share) for share in (Fraction(1, 10**9), *shares)]
-    return depths
+def _shares(steps: int) -> list[Fraction]:
+    """Parts of a layer, up to the whole. They crowd toward its faces, where the light changes fastest."""
+    return [Fraction(i * i * (3 * steps - 2 * i), steps**3) for i in range(1, steps + 1)]
 
 
-def _vertical(found: Labelled, axes: Any) -> NDArray[np.float64]:
-    z, title = altitudes(found) if ALTITUDE in found else (found["depth"].values, "Optical depth")
-    axes.set_ylabel(title)
-    if z[0] != z[-1]:
-        axes.set_ylim(z[-1], z[0])
-    return z
+def _within(faces: Any, shares: list[Fraction]) -> list[Any]:
+    """The first face, and those parts of the way from each to the next. A layer is uniform."""
+    return [faces[0], *(top + (bottom - top) * share for top, bottom in pairwise(faces) for share in shares)]
 
 
-def _fluxes(found: Labelled, axes: Any) -> None:
-    z, has_beam = _vertical(found, axes), found["flux_direct"].values.any()
+def _by_depth(problem: Problem, count: int) -> list[Fraction]:
+    """Points for each layer as it is thick, and one just under its top, since the heating jumps there."""
+    depths, total = {Fraction(0)}, problem.bottoms[-1]
+    for top, bottom in pairwise([Fraction(0), *problem.bottoms]):
+        steps = max(round(count * (bottom - top) / (total or 1)), 1)
+        depths.update(_within([top, bottom], [Fraction(1, 10**9), *_shares(steps)]))
+    if total > _THICK:
+        depths.update(map(Fraction, np.geomspace(0.05, float(total) * 0.99, count // 2)))
+    return sorted(depths)
+
+
+def _fluxes(found: Labelled, vertical: _Vertical, axes: Any) -> None:
+    z, has_beam = vertical.on(axes), found["flux_direct"].values.any()
     for name, (words, colour, style) in _CURVES.items():
         if has_beam or name in ("flux_up", "flux_down"):
             axes.plot(found[name].values, z, style, color=colour, label=words if has_beam else name[5:])
@@ -88,16 +116,15 @@ def _fluxes(found: Labelled, axes: Any) -> None:
     axes.legend(fontsize="small")
 
 
-def _heating(found: Labelled, axes: Any) -> None:
-    axes.plot(found["heating_rate"].values, _vertical(found, axes), color="C4")
+def _heating(found: Labelled, vertical: _Vertical, axes: Any) -> None:
+    axes.plot(found["heating_rate"].values, vertical.on(axes), color="C4")
     axes.set_xlabel(heating_label(found, "unit of optical depth"))
-    axes.locator_params(axis="x", nbins=6)
 
 
-def _heating_of_layers(found: Labelled, axes: Any) -> None:
-    z = _vertical(found, axes)
+def _heating_of_layers(found: Labelled, vertical: _Vertical, axes: Any) -> None:
+    z = vertical.on(axes)
+    axes.axvline(0, color="grey", lw=0.8)
     axes.stairs(
         absorbed(found) / abs(np.diff(z)), z, orientation="horizontal", baseline=None, color="C4", lw=1.5
     )
     axes.set_xlabel(heating_label(found, found[ALTITUDE].unit or "unit of altitude"))
-    axes.locator_params(axis="x", nbins=6)

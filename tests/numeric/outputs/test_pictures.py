@@ -22,7 +22,9 @@ def test_a_profile_follows_beers_law_inside_the_layers_with_the_top_up():
 
 
 def test_against_altitude_the_heating_is_what_each_layer_absorbs_per_length():
-    _, heating = solve(BLACK, Light.beam(1), streams=2).plot(coords={"altitude (km)": [10, 8, 0]}).axes
+    fluxes, heating = solve(BLACK, Light.beam(1), streams=2).plot(coords={"altitude (km)": [10, 8, 0]}).axes
+    flux, z = curves(fluxes)["down, direct"]
+    np.testing.assert_allclose(flux, np.exp(-np.interp(z, [0, 8, 10], [3, 1, 0])), rtol=1e-13)
     values, edges, _ = heating.patches[0].get_data()
     assert (list(edges), heating.get_ylabel()) == ([10, 8, 0], "Altitude (km)")
     np.testing.assert_allclose(values, -np.diff(np.exp([0, -1, -3])) / [2, 8], rtol=1e-13)
