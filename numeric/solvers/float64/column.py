@@ -7,7 +7,7 @@ import numpy as np
 
 from .closed import decay_rate, gammas_of
 from .lighting import Lighting
-from .modes import find_modes
+from .modes import Modes, find_modes
 from .places import Places
 from .rays import Rays
 from .slab import lit, loss
@@ -34,6 +34,7 @@ class Column:
         self.rule, self.strata, self.lighting = rule, strata, lighting
         self._from_top, self._from_bottom = lighting.sides(rule.pairs)
         self._diffuse = lighting.kinds("diffuse", "isotropic") / (rule.flux @ rule.flux)
+        self._last_cut: tuple[object, Stack, Array, Array] | None = None
 
     def energies(self) -> Array:
         """R, T and A at [member, quantity]."""
@@ -171,20 +172,28 @@ class Column:
     def _cut(self, boundaries: Crossing, places: Places, views: Rays | None) -> Crossing:
         """The light inside layers. Each is a stack of two, which the light on its faces enters."""
         top, bottom = (Crossing(*(places.take(x, shift) for x in boundaries)) for shift in (0, 1))
-        layer, shares = self.strata.each(places.take), np.array([places.above, places.below])[..., None]
-        halves = layer.each(lambda x: x[None])._replace(tau=layer.tau * shares)
-        if layer.planck:
-            first, middle, last = np.broadcast_arrays(
-                layer.planck[0], planck_at(self.strata, places), layer.planck[1]
-            )
-            halves = halves._replace(planck=(np.array([first, middle]), np.array([middle, last])))
-        stack = Stack(self.rule, halves, self.lighting.rays, top.depth, bottom.height)
-        light, absorbed = stack.light(top.streams, bottom.streams)
+        if self._last_cut is None or self._last_cut[0] != places.key:
+            self._last_cut = None
+            stack = self._halves(places, top.depth, bottom.height)
+            light, absorbed = stack.light(top.streams, bottom.streams)
+            self._last_cut = places.key, stack, light, self._net(light, absorbed, top.net, bottom.net)
+        _, stack, light, net = self._last_cut
         seen = light[..., :0, :]
         if views is not None:
             seen = stack.seen(views, light, np.where(views.downward[:, None], top.seen, bottom.seen))
-        net = self._net(light, absorbed, top.net, bottom.net)
         return Crossing(light[1], net[1], seen[1], stack.depth[1], stack.height[1])
+
+    def _halves(self, places: Places, above: Array, below: Array) -> Stack:
+        """The two parts of each level's layer. Leading axes: part, level, member, order."""
+        layer, shares = self.strata.each(places.take), np.array([places.above, places.below])[..., None]
+        halves = layer.each(lambda x: x[None])._replace(tau=layer.tau * shares)
+        if layer.planck:
+            middle = planck_at(self.strata, places)
+            planck = np.array(np.broadcast_arrays(layer.planck[0], middle, layer.planck[1]))
+            halves = halves._replace(planck=(planck[:2], planck[1:]))
+        if modes := self._stack.modes:
+            modes = Modes(*(places.take(x)[None] for x in modes))
+        return Stack(self.rule, halves, self.lighting.rays, above, below, modes=modes)
 
     @cached_property
     def _albedo(self) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from .modes import amplitudes, find_modes, half_layer, sharpen
+from .modes import Modes, amplitudes, half_layer
 from .profile import Profile
 from .scattering import Scattering
 from .split import Array
@@ -21,10 +21,9 @@ class Inside(NamedTuple):
 class Layers:
     """Uniform layers along leading axes. A number is a 1 × 1 matrix, and what each mode has is a row."""
 
-    def __init__(self, medium: Scattering, tau: Array, omega: Array, coalbedo: Array, careful: bool) -> None:
-        self.medium, self.rule = medium, medium.rule
-        modes = find_modes(medium, omega, coalbedo)
-        rate, self.even, self.odd = sharpen(modes, medium, omega) if careful else modes
+    def __init__(self, medium: Scattering, modes: Modes, tau: Array, omega: Array, coalbedo: Array) -> None:
+        self.medium, self.rule, self.modes = medium, medium.rule, modes
+        rate, self.even, self.odd = modes
         self.tau, self.omega, self.coalbedo = (x[..., None, None] for x in (tau, omega, coalbedo))
         self.rate = rate[..., None, :]
         self.tanh, self.k_tanh, self.tanh_k, sech2 = half_layer(self.rate, self.tau)

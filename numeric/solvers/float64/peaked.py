@@ -11,7 +11,7 @@ from .moments import Moments
 from .scattering import Scattering
 from .split import Array
 from .strata import Strata
-from .streams import Streams
+from .streams import FEW_PAIRS, Streams
 
 _LEAST_EFFICIENCY = 1e-4  # a computed η is known to a few 1e-16, which is 1e-12 of this
 _LEAST_LOSS = 9e-4  # 1 − p_l; the most forward phase function of 2048 streams has 1/1025
@@ -66,6 +66,8 @@ def _has_small_efficiency(medium: Scattering, omega: Array) -> Any:
 
 def _largest_gain(rule: Streams, moments: Array) -> Array:
     """A bound on the eigenvalues of 1 − η, from the largest moment and the largest past l = n."""
+    if not rule.is_mean and rule.pairs > FEW_PAIRS:  # met once, and the bound would cost more than the test
+        return np.full(moments.shape[:-1], 1e300)
     low, whole = _overlaps(rule)
     largest, high = (moments[..., start:].max(-1, initial=0) for start in (1, rule.pairs))
     bound: Array = low * largest + (whole - low) * high

@@ -18,6 +18,11 @@ class Places(NamedTuple):
     above: Array  # the share of that layer that lies above the level
     below: Array  # and the rest
 
+    @property
+    def key(self) -> object:
+        """What tells them from other places, and can be hashed."""
+        return self.layer.shape, *(x.tobytes() for x in self)
+
     def levels(self, some: Any) -> "Places":
         """Some of the levels."""
         return Places(*(x[some] for x in self))

@@ -22,7 +22,7 @@ from .stack import chunk_size
 from .streams import MEAN, Streams, harmonics
 
 _VIEW_ENTRIES = 2**16  # of an array with a row of modes for each view
-_KEPT_ENTRIES = 2**19  # of one matrix of all the kept layers; with the others, about 100 MB
+_KEPT_ENTRIES = 2**19  # of one matrix of all the kept layers; with the others, 100 to 200 MB
 _FEW_DIRECTIONS, _KEPT_QUESTIONS = 32, 256
 
 
@@ -57,7 +57,7 @@ class Radiance:
     def _series(self, places: Places, mu: Any, mode: int | None) -> Iterable[tuple[range, Array]]:
         if not self._room or len(mu) * len(places.layer) * self.column.width > _FEW_DIRECTIONS:
             return self._solved(places, mu, mode)
-        key = (*(x.tobytes() for x in places), places.layer.shape, *mu.tolist(), mode)
+        key = places.key, *mu.tolist(), mode
         if key not in self._amplitudes:
             if len(self._amplitudes) >= _KEPT_QUESTIONS:
                 self._amplitudes.clear()
@@ -103,9 +103,8 @@ def _beams_alone(lighting: Lighting, beams: Any, rule: Streams) -> Lighting:
 def _seen(column: Column, places: Places, mu: Any) -> Array:
     """2π times the intensity of each source, at [level, member, order, μ, source]."""
     slanted, rule = np.flatnonzero(mu != 0), column.rule
-    size = max(
-        1, _VIEW_ENTRIES // (max(len(column.strata.tau), len(places.layer)) * column.width * rule.pairs)
-    )
+    layers = max(len(column.strata.tau), len(places.layer)) * column.width
+    size = max(2 * rule.pairs, _VIEW_ENTRIES // (layers * rule.pairs))
     parts = [(mu == 0, horizon(column, places))] if len(slanted) < len(mu) else []
     for start in range(0, len(slanted), size):
         some = slanted[start : start + size]

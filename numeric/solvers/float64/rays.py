@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .split import Array, split, split_exact
-from .streams import Streams
+from .streams import FEW_PAIRS, Streams
 
 
 class Rays(NamedTuple):
@@ -21,7 +21,7 @@ class Rays(NamedTuple):
     @classmethod
     def of(cls, rule: Streams, nodes: Array, downward: Any) -> "Rays":
         """From cosines at [part, member, 1, ray]."""
-        if nodes.size <= 512 and nodes.shape[1] == 1:
+        if nodes.shape[1] == 1 and rule.pairs <= FEW_PAIRS and nodes.size <= 128:
             return cls(nodes, _kept_functions(rule, nodes.tobytes()), downward)
         return cls(nodes, rule.functions(nodes), downward)
 

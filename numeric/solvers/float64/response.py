@@ -6,6 +6,7 @@ import numpy as np
 
 from .closed import ClosedLayers, gammas_of
 from .layer import Layers
+from .modes import Modes, find_modes, sharpen
 from .passage import Passage, beams_to_views
 from .rays import Rays
 from .slab import Fates, Sent, uniform
@@ -20,9 +21,20 @@ class Response:
     If it is `careful`, the small entries of R and T are accurate too, and so is what a thin layer scatters.
     """
 
-    def __init__(self, rule: Streams, strata: Strata, beams: Rays, entering: Array, careful: bool) -> None:
+    def __init__(
+        self, rule: Streams, strata: Strata, beams: Rays, entering: Array, careful: bool, modes: Modes | None
+    ) -> None:
         self._rule, self._strata, self._beams, self._entering = rule, strata, beams, entering[..., None, :]
-        self._careful = careful
+        self._medium, self._modes = strata.medium(rule), modes
+        self._careful = careful or self._medium.sharp
+
+    @cached_property
+    def modes(self) -> Modes:
+        """Those that were given, or else found."""
+        if self._modes is not None:
+            return self._modes
+        modes = find_modes(self._medium, self._strata.omega, self._strata.coalbedo)
+        return sharpen(modes, self._medium, self._strata.omega) if self._careful else modes
 
     def slabs(self) -> Array:
         """One for each layer."""
@@ -51,9 +63,7 @@ class Response:
 
     @cached_property
     def _layers(self) -> Layers:
-        medium = self._strata.medium(self._rule)
-        self._careful |= medium.sharp
-        return Layers(medium, *self._strata[:3], self._careful)
+        return Layers(self._medium, self.modes, *self._strata[:3])
 
     @cached_property
     def _passage(self) -> Passage:

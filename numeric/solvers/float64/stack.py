@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .modes import Modes
 from .rays import Rays
 from .response import Response
 from .slab import Pile, add, balance, lit
@@ -37,12 +38,13 @@ class Stack:
         below: Array | float = 0.0,
         *,
         careful: bool = False,
+        modes: Modes | None = None,
     ) -> None:
         self.rule, self.strata, self.beams, self.count = rule, strata, beams, len(strata.tau)
         self.depth, self.height = above + running_sum(strata.tau), below + running_sum(strata.tau[::-1])[::-1]
-        self._many = self.count > _FEW_LAYERS
+        self._many, self._modes = self.count > _FEW_LAYERS, modes
         self._careful = careful or self._many
-        self._longest = max(chunk_size(rule.pairs), min(256, _MOST_ENTRIES // rule.pairs**2))
+        self._longest = max(2, chunk_size(rule.pairs), min(256, _MOST_ENTRIES // rule.pairs**2))
         self._junctions: dict[range, Array] = {}
         self._open: tuple[range, Response, Pile] | None = None
 
@@ -52,6 +54,13 @@ class Stack:
         return self._slab(
             range(self.count), keep=self.count * self.rule.pairs**2 < 8 * _MOST_ENTRIES * self._longest
         )
+
+    @property
+    def modes(self) -> Modes | None:
+        """Those of all the layers, if they are at hand."""
+        if self.count > self._longest or self.strata.closure:
+            return None
+        return self._solved(range(self.count))[0].modes
 
     def light(self, top: Array, bottom: Array) -> tuple[Array, Array]:
         """The light on every boundary, from that on the two faces, and the flux that each layer absorbs.
@@ -94,7 +103,7 @@ class Stack:
             entering = self.beams.dimming(
                 self.depth[run.start : run.stop], self.height[run.start + 1 : run.stop + 1]
             )
-            response = Response(self.rule, strata, self.beams, entering, self._careful)
+            response = Response(self.rule, strata, self.beams, entering, self._careful, self._modes)
             self._open = run, response, Pile(self.rule.flux, response.slabs(), self._many)
         return self._open[1:]
 

@@ -13,7 +13,7 @@ from ...problem.posing import Problem
 from .moments import Moments, layer_moments
 from .scattering import Scattering
 from .split import Array
-from .streams import Streams
+from .streams import FEW_PAIRS, Streams
 
 
 class Strata(NamedTuple):
@@ -80,7 +80,7 @@ def _are_one(phases: Sequence[Phase]) -> bool:
 
 
 def _shared(rule: Streams, phase: Phase, delta_m: bool) -> Scattering:
-    return (_kept if rule.pairs <= 64 else _kept_large)(rule, phase, delta_m)
+    return (_kept if rule.pairs <= FEW_PAIRS else _kept_large)(rule, phase, delta_m)
 
 
 def _one_medium(rule: Streams, phase: Phase, delta_m: bool) -> Scattering:

@@ -17,6 +17,7 @@ from .legendre import legendre
 from .split import Array, split_exact
 
 MEAN = range(1)  # the orders of the mean over azimuth
+FEW_PAIRS = 64  # up to here, tables on the streams are small enough to keep many
 
 _BITS = 112
 _ONE = 1 << _BITS
@@ -67,10 +68,16 @@ def streams(pairs: int, quadrature: str, given: tuple[tuple[Fraction, Fraction],
     return Streams(mu, weight, flux, flux / mu, full_range, nodes, MEAN, table)
 
 
-@lru_cache(maxsize=32)
 def harmonics(rule: Streams, orders: range) -> Streams:
     """The same streams for orders m ≥ 1."""
+    return (_kept_harmonics if rule.pairs <= FEW_PAIRS else _harmonics)(rule, orders)
+
+
+def _harmonics(rule: Streams, orders: range) -> Streams:
     return replace(rule, orders=orders, legendre=legendre(rule.nodes[:, None], orders, 2 * rule.pairs))
+
+
+_kept_harmonics = lru_cache(maxsize=64)(_harmonics)
 
 
 def _gauss(order: int, count: int) -> tuple[Any, Array]:
