@@ -44,7 +44,7 @@ class _View(NamedTuple):
 
     @property
     def given(self) -> bool:
-        return any(x is not None for x in self)
+        return not (self.mu is None and self.phi is None and self.mode is None)
 
 
 _NO_VIEW = _View()

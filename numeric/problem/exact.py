@@ -45,7 +45,11 @@ def exact(value: Any, name: str) -> Fraction:
 
 def whole(value: Any, name: str) -> int:
     """An integer, given as one or as its text."""
-    if isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 10**18:
+    if (
+        (type(value) is int or isinstance(value, Integral))
+        and not isinstance(value, bool)
+        and abs(int(value)) < 10**18
+    ):
         return int(value)
     if isinstance(value, str) and re.fullmatch(r"[+-]?\d{1,18}", value.strip(), re.ASCII):
         return int(value)

@@ -49,14 +49,16 @@ class Members:
         return phase.members(self._shape, self._places) if phase.shape else phase
 
     def floats(self, values: Sequence[Any]) -> Any:
-        """Numbers, arrays or `Planck`s at [value, member]. The second axis has size 1 if none is an array."""
+        """Numbers, arrays or `Planck`s at [value, member, 1]. If none is an array, they are one member."""
+        if not self._shape and len(values) == 1 and type(values[0]) is Fraction:
+            return np.array(to_float(values[0]), ndmin=3)
         rows = [to_float(x) if type(x) is Fraction else self.pick(getattr(x, "value", x)) for x in values]
         if not self._shape:
-            return np.array(rows, float)[:, None]
+            return np.array(rows, float).reshape(-1, 1, 1)
         table = np.empty((len(rows), max(x.size if isinstance(x, np.ndarray) else 1 for x in rows)))
         for place, row in enumerate(rows):
             table[place] = row
-        return table
+        return table[..., None]
 
     @cached_property
     def _flat(self) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...problem.batch import nonzero
 from ...problem.members import Members
 from ...problem.posing import Problem
 from .column import Column
@@ -18,6 +19,10 @@ from .strata import Strata, strata
 from .streams import Streams
 
 _BLOCK_ENTRIES = 2**19  # moments that are gathered at a time: each layer is a step in Python
+
+# glibc gives freed memory back to the system, and each chunk would pay for it again in page faults, until
+# it has seen one large block come and go. This one is never touched, so it costs nothing.
+np.empty(4_000_000)
 
 
 class Batch:
@@ -37,12 +42,11 @@ class Batch:
 
     def peaked(self) -> Any:
         """Which members have a phase function that is too peaked, or None."""
-        found = [(rows, too_peaked(self.rule, layers)) for rows, _, layers in self._blocks()]
-        if all(x is False or not x.any() for _, x in found):
-            return None
-        peaked = np.empty(self.members.count, bool)
-        for rows, values in found:
-            peaked[rows] = values
+        peaked = None
+        for rows, _, layers in self._blocks():
+            if nonzero(found := too_peaked(self.rule, layers)):
+                peaked = np.zeros(self.members.count, bool) if peaked is None else peaked
+                peaked[rows] = found
         return peaked
 
     def gather(self, compute: Callable[[Column], Array], shape: tuple[int, ...]) -> Array:
@@ -55,16 +59,13 @@ class Batch:
 
     def diffuse_energies(self) -> Array:
         """R, T and A at [quantity, member], for one layer in diffuse light over a black surface."""
-        values = np.empty((3, self.members.count))
+        values, size = np.empty((3, self.members.count)), max(1, self._chunk // 2)  # it holds both parities
         for rows, members, block in self._blocks():
-            for some in _slices(members.count, self._chunk):
-                layer = block if members.count <= self._chunk else block.members(some)
-                inputs = (
-                    (x[0, :, 0] if x.size > 1 else x[0, 0, 0] for x in layer[:3])
-                    if layer.shared
-                    else layer[:3]
-                )
-                values[:, rows][:, some] = diffuse_energies(layer.medium(self.rule), *inputs).reshape(3, -1)
+            if members.count <= size:
+                values[:, rows] = diffuse_energies(self.rule, block)
+                continue
+            for some in _slices(members.count, size):
+                values[:, rows][:, some] = diffuse_energies(self.rule, block.members(some))
         return values
 
     @cached_property

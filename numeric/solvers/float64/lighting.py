@@ -53,9 +53,9 @@ def lighting(problem: Problem, rule: Streams, members: Members, emits: bool) -> 
     rays = [source for source in given if source.kind in ("beam", "stream")]
     sources = (*rays, *[None] * emits, *(source for source in given if source.kind not in ("beam", "stream")))
     per_unit = [2 * np.pi * (rule.flux @ rule.flux) if s and s.kind == "isotropic" else 1 for s in sources]
-    strength = members.floats([1 if s is None else s.strength for s in sources]).T * per_unit
+    strength = members.floats([1 if s is None else s.strength for s in sources])[..., 0].T * per_unit
     surface = problem.surface
-    albedo, coalbedo, planck = members.floats([surface.albedo, 1 - surface.albedo, surface.planck])[..., None]
+    albedo, coalbedo, planck = members.floats([surface.albedo, 1 - surface.albedo, surface.planck])
     nodes = nodes_of([_cosine(source, rule, members) for source in rays])
     directions = Rays.of(rule, nodes, np.array([source.from_top(rule.pairs) for source in rays], bool))
     share = _shares(problem, members, sources, strength)

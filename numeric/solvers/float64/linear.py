@@ -1,20 +1,22 @@
 """Linear algebra on many small matrices, which lie along leading axes."""
 
+import math
+
 import numpy as np
 
 from .split import Array
 
-_SMALL, _CROWD = 10, 160  # for so many matrices up to this size, numpy's steps are the cheaper
+_SMALL, _CROWD = 12, 200  # for so many matrices up to this size, numpy's steps are the cheaper
 _BLOCK = 20
 
 
 def plus_diagonal(matrix: Array, diagonal: Array | float) -> Array:
     """The matrix is overwritten, unless it must be broadcast."""
-    total = matrix
+    total, size = np.ascontiguousarray(matrix), matrix.shape[-1]
     if isinstance(diagonal, np.ndarray) and diagonal.ndim > 1 and diagonal.shape != matrix.shape[:-1]:
         total = np.empty(np.broadcast(matrix, diagonal[..., None]).shape)
         total[...] = matrix
-    np.einsum("...ii->...i", total)[...] += diagonal
+    total.reshape(*total.shape[:-2], size * size)[..., :: size + 1] += diagonal
     return total
 
 
@@ -24,20 +26,15 @@ def solve(matrix: Array, right: Array) -> Array:
     LAPACK takes ten times as long over a small system as over a product, so two cases go round it.
     """
     size = matrix.shape[-1]
-    if _is_crowd(matrix) or (size > _BLOCK and right.shape[-1] >= size):
+    if size <= _SMALL and matrix.size >= _CROWD * size * size:
+        return _eliminate(matrix, right)
+    if _BLOCK < size <= right.shape[-1]:
         return _inverse(matrix) @ right
     return np.asarray(np.linalg.solve(matrix, right))
 
 
-def _is_crowd(matrix: Array) -> bool:
-    size = matrix.shape[-1]
-    return size <= _SMALL and matrix.size >= _CROWD * size * size
-
-
 def _inverse(matrix: Array) -> Array:
     """By blocks, whose work is in products."""
-    if _is_crowd(matrix):
-        return _eliminate(matrix)
     if matrix.shape[-1] <= _BLOCK:
         return np.asarray(np.linalg.inv(matrix))
     first, last = slice(matrix.shape[-1] // 2), slice(matrix.shape[-1] // 2, None)
@@ -51,15 +48,15 @@ def _inverse(matrix: Array) -> Array:
     return inverse
 
 
-def _eliminate(matrix: Array) -> Array:
-    """Gauss and Jordan's inverse, each step taken in all the matrices at once."""
-    size = matrix.shape[-1]
-    entries = matrix.reshape(-1, size * size).T.copy().reshape(size, size, -1)
-    product = np.empty_like(entries)
-    for k, row in enumerate(entries):
-        column, scale = entries[:, k].copy(), 1 / row[k]
-        column[k] = entries[:, k] = 0
-        row[k] = 1
-        row *= scale
-        entries -= np.multiply(column[:, None], row, out=product)
-    return entries.reshape(size * size, -1).T.copy().reshape(matrix.shape)
+def _eliminate(matrix: Array, right: Array) -> Array:
+    """Gauss's elimination, each step taken in all the systems at once. They lie along the last axis."""
+    *shape, size, _ = matrix.shape
+    rows = np.empty((size, size + right.shape[-1], math.prod(shape)))
+    systems = np.moveaxis(rows, -1, 0).reshape(*shape, size, -1)
+    systems[..., :size], systems[..., size:] = matrix, right
+    for k, row in enumerate(rows):
+        row[k + 1 :] /= row[k]
+        rows[k + 1 :, k + 1 :] -= rows[k + 1 :, k, None] * row[k + 1 :]
+    for k in reversed(range(size - 1)):
+        rows[k, size:] -= np.einsum("jn,jrn->rn", rows[k, k + 1 : size], rows[k + 1 :, size:])
+    return systems[..., size:].copy()

@@ -33,17 +33,14 @@ def find_modes(medium: Scattering, omega: Array, coalbedo: Array) -> Modes:
     spectrum = medium.spectrum
     if spectrum is None:
         return _by_cholesky(medium, omega, coalbedo)
-    factors, mu = _spectral(spectrum, omega, coalbedo), medium.rule.mu
+    factors = _spectral(spectrum, omega, coalbedo)
     rate2, vectors = left_singular(factors, _guess(medium, omega))
-    even = spectrum.odd_basis @ (factors.root_odd * vectors)
-    odd = spectrum.odd_basis @ (vectors / factors.root_odd)
+    even = spectrum.to_sum @ (factors.root_odd * vectors)
+    odd = spectrum.to_difference @ (vectors / factors.root_odd)
     # The slowest rate is 1/|K⁻¹v|. There its factor √(1−ω̃) is explicit, however small.
-    image = (odd[..., 0] * mu)[..., None, :] @ spectrum.even_basis
-    rest = image[..., 0, 1:] / factors.root_even[..., 1:, 0]
-    rate2[..., 0] = coalbedo / (image[..., 0, 0] ** 2 + coalbedo * np.vecdot(rest, rest))
-    root_mu = np.sqrt(mu)[:, None]
-    even /= root_mu
-    odd *= root_mu
+    image = odd[..., 0] @ spectrum.from_difference
+    rest = image[..., 1:] / factors.root_even[..., 1:, 0]
+    rate2[..., 0] = coalbedo / (image[..., 0] ** 2 + coalbedo * np.vecdot(rest, rest))
     return Modes(np.sqrt(rate2), even, odd)
 
 
@@ -69,9 +66,8 @@ class _Spectral(NamedTuple):
 
 def _spectral(spectrum: Spectrum, omega: Array, coalbedo: Array) -> _Spectral:
     """With the efficiencies (34) as sums that cannot cancel."""
-    omega, coalbedo = omega[..., None], coalbedo[..., None]
-    even, odd = np.sqrt(coalbedo + omega * spectrum.even_loss), np.sqrt(coalbedo + omega * spectrum.odd_loss)
-    return _Spectral(spectrum, odd[..., None], even[..., None])
+    roots = np.sqrt(coalbedo[..., None] + omega[..., None] * spectrum.loss)
+    return _Spectral(spectrum, roots[..., 1::2, None], roots[..., ::2, None])
 
 
 class _Triangular(NamedTuple):
@@ -143,7 +139,7 @@ def _guess(medium: Scattering, omega: Array) -> Array | None:
 @lru_cache(maxsize=16)
 def _vector_series(medium: Scattering) -> Array | None:
     """K's vectors as Chebyshev series in ω̃, or None if those do not converge."""
-    if medium.spectrum is None or medium.least_loss is None or medium.least_loss < 0:
+    if medium.spectrum is None or medium.least_loss < 0:
         return None
     omega = (np.polynomial.chebyshev.chebpts1(_TERMS) + 1) / 2
     vectors = left_singular(_spectral(medium.spectrum, omega, 1 - omega))[1]
@@ -161,10 +157,11 @@ def _chebyshev(omega: Array, count: int) -> Array:
 
 def half_layer(rate: Array, tau: Array) -> tuple[Array, Array, Array, Array]:
     """With t = tanh(kτ/2): t, k·t, t/k (which tends to τ/2 as k → 0), and 1 − t² without its cancellation."""
-    x = np.maximum(rate * (tau / 2), 1e-20)  # tanh(x)/x is 1 here, to the last bit
-    ratio, decay = np.tanh(x) / x * (tau / 2), np.exp(-2 * x)
+    half = tau / 2
+    x = np.maximum(rate * half, 1e-20)  # tanh(x)/x is 1 here, to the last bit
+    ratio = np.tanh(x) / x * half
     tanh = rate * ratio
-    return tanh, rate * tanh, ratio, 4 * decay / (1 + decay) ** 2
+    return tanh, rate * tanh, ratio, np.square(1 / np.cosh(np.minimum(x, 700)))
 
 
 def amplitudes(basis: Array, diagonal: Array, light: Array) -> Array:

@@ -25,7 +25,7 @@ def too_peaked(rule: Streams, strata: Strata) -> Any:
     loss = strata.medium(rule).least_loss
     if loss is None:
         return _indefinite(rule, strata).any((0, 2))
-    if not loss.ndim and loss >= _LEAST_LOSS:
+    if isinstance(loss, float) and loss >= _LEAST_LOSS:
         return False
     # Truncation can leave η indefinite, and then the modes oscillate.
     peaked = strata.coalbedo + strata.omega * loss < _LEAST_EFFICIENCY

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,12 +19,13 @@ class Spectrum(NamedTuple):
     computed. Only the losses may have leading axes.
     """
 
-    even_basis: Array
-    even_loss: Array
+    loss: Array  # even and odd in turn
     odd_basis: Array
-    odd_loss: Array
     secant: Array  # ς of (48), from the even basis to the odd
     to_even: Array  # and from the streams to the even basis
+    to_sum: Array  # from the odd basis to y↓ + y↑
+    to_difference: Array  # and to y↓ − y↑
+    from_difference: Array  # from that, as a row, to the even basis
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +72,16 @@ class Scattering:
         if rule.full_range:
             q = np.sqrt(rule.weight[:, None] * np.arange(1, 4 * rule.pairs, 2)) * rule.legendre.sum(0)[0]
             loss = self.moments.loss.ravel() if self.shared else self.moments.loss  # (34)
-            even, even_loss, odd, odd_loss = (
-                q[:, ::2].copy(),
-                loss[..., ::2],
-                q[:, 1::2].copy(),
-                loss[..., 1::2],
-            )
+            even, odd = q[:, ::2], q[:, 1::2].copy()
         else:
-            even_gain, odd_gain = self.gains()
-            even, even_loss = _beside_isotropic(even_gain, np.sqrt(rule.weight))
+            (even_gain, odd_gain), loss = self.gains(), np.empty(2 * rule.pairs)
+            even, loss[::2] = _beside_isotropic(even_gain, np.sqrt(rule.weight))
             gain, odd = np.linalg.eigh(odd_gain)
-            odd_loss = 1 - gain
-        to_even = np.ascontiguousarray(even.T / rule.mu)
-        return Spectrum(even, even_loss, odd, odd_loss, (to_even @ odd).T.copy(), to_even)
+            loss[1::2] = 1 - gain
+        to_even, root_mu = np.ascontiguousarray(even.T / rule.mu), np.sqrt(rule.mu)[:, None]
+        return Spectrum(
+            loss, odd, (to_even @ odd).T.copy(), to_even, odd / root_mu, odd * root_mu, even * root_mu
+        )
 
     def gains(self) -> tuple[Array, Array]:
         """1 − η at ω̃ = 1, for even and for odd light."""
@@ -91,12 +89,9 @@ class Scattering:
         return self.phase.even * scale, self.phase.odd * scale
 
     @cached_property
-    def least_loss(self) -> Array | None:
+    def least_loss(self) -> Any:
         """The least eigenvalue of η at ω̃ = 1, but for the isotropic one, if the spectrum is known."""
-        if self.spectrum is None:
-            return None
-        losses = np.concatenate([self.spectrum.even_loss[..., 1:], self.spectrum.odd_loss], axis=-1)
-        return np.asarray(losses.min(-1))
+        return self.spectrum and self.spectrum.loss[..., 1:].min(-1)
 
 
 def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:

@@ -56,11 +56,12 @@ def strata(problem: Problem, rule: Streams, members: Members, emits: bool) -> St
     moments = (
         shared.moments if shared else layer_moments(rule, [members.phase(x) for x in phases], problem.delta_m)
     )
-    rows = zip(*((cloud.tau, cloud.omega, cloud.coalbedo) for cloud in clouds), strict=True)
-    tau, omega, coalbedo = (members.floats(row)[..., None] for row in rows)
+    tau = members.floats([cloud.tau for cloud in clouds])
+    omega = members.floats([cloud.omega for cloud in clouds])
+    coalbedo = members.floats([cloud.coalbedo for cloud in clouds])
     planck = None
     if emits:
-        top, bottom = (members.floats([cloud.planck[face] for cloud in clouds])[..., None] for face in (0, 1))
+        top, bottom = (members.floats([cloud.planck[face] for cloud in clouds]) for face in (0, 1))
         planck = top, bottom
     if not problem.delta_m:
         return Strata(
