@@ -1,7 +1,8 @@
-"""The mpmath solver against the same solve through `mp.eig`, and how its time grows with the streams."""
+"""The mpmath solver against the same solve through `mp.eig`, how its time grows; and certified radiances."""
 
 import math
 import time
+from fractions import Fraction
 
 import mpmath
 from report import show, verdict
@@ -86,10 +87,25 @@ def growth():
     show(f"mpmath solver, {DIGITS} digits", ("streams", "time", "target", ""), rows)
 
 
+def certified_radiances():
+    """20 × 10 directions inside one layer, with all 32 modes."""
+    views = [Fraction(2 * k - 19, 20) for k in range(20)], range(0, 200, 20)
+
+    def sky(**options):
+        result = solve(CLOUD, Light.beam("0.5"), streams=32, quadrature="double-gauss", **options)
+        return result.at(depth="0.7").intensity(*views).ravel()
+
+    answer, seconds = timed(lambda: sky(digits=20, certify=True))
+    require_agreement(sky(), answer, budget(32, "double-gauss"))
+    row = f"{seconds:.1f} s", "60 s", verdict(seconds <= 60)
+    show("200 certified radiances, 32 streams, 20 digits", ("time", "target", ""), [row])
+
+
 def main():
     ours(2)  # the imports
     against_eig()
     growth()
+    certified_radiances()
 
 
 if __name__ == "__main__":
