@@ -152,4 +152,4 @@ def _solved(
 def _request(column: Column, levels: Sequence[Level], directions: Sequence[Direction]) -> Request:
     """For a file: the directions as axes, and every boundary unless levels were given."""
     mu, phi, mode = ([x for x in dict.fromkeys(d[i] for d in directions) if x is not None] for i in range(3))
-    return Request(levels or [BOUNDARIES], mu or None, phi or None, mode, column.coords)
+    return Request(levels or [BOUNDARIES], mu or None, phi or None, list(map(int, mode)), column.coords)

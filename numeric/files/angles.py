@@ -49,7 +49,13 @@ def integrate(angles: Sequence[float], values: Sequence[float]) -> Integrals:
         )
     if min(values) < 0 or not 0 < max(values) < math.inf:
         raise InputError(f"a phase function is positive and finite, but this one has {min(values):g}")
-    theta = {"cosines": np.arccos, "degrees": np.radians, "radians": np.asarray}[unit](angles)
+    theta = (
+        np.arccos(angles)
+        if unit == "cosines"
+        else np.radians(angles)
+        if unit == "degrees"
+        else np.array(angles)
+    )
     order = np.argsort(theta)
     theta, f = np.minimum(theta[order], math.pi), np.array(values)[order]
     _check_ends(theta)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
@@ -17,7 +18,7 @@ HENYEY_GREENSTEIN = r"^henyey[-–_ ]?greenstein\b"  # the long name of hg
 def _depolarised(factor: str) -> Phase:
     """Rayleigh scattering by molecules with the depolarisation factor d, whose β₂ is (1 − d)/(2 + d)."""
     d = within(factor, "the depolarisation factor", 0, 1)
-    return Phase.from_moments([1, 0, (1 - d) / (2 + d) / 5])
+    return Phase.from_moments([Fraction(1), Fraction(0), (1 - d) / (2 + d) / 5])
 
 
 _PLAIN: dict[str, Callable[[], Phase]] = {"isotropic": Phase.isotropic, "rayleigh": Phase.rayleigh}

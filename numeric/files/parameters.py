@@ -193,7 +193,7 @@ def direction_part(name: str, text: str) -> Any:
 def level_of(text: str, name: str, column: Column) -> Fraction:
     """A depth or a height in the column: an optical thickness, or a percentage of the column's."""
     if text.endswith("%"):
-        return within(text[:-1], f"{name} in per cent", 0, 100) * column.tau / 100
+        return within(text[:-1], f"{name} in per cent", 0, 100) * Fraction(column.tau) / 100
     if not 0 <= (level := exact(text, name)) <= column.tau:
         raise InputError(f"{name} must lie in [0, {quote(column.tau)}], the column's tau, not {quote(text)}")
     return level

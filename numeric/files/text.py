@@ -97,7 +97,7 @@ def _decoded_lines(path: FilePath, limit: int) -> Iterator[tuple[str, str]]:
     """Each line, with the code page that was guessed for it, if any."""
     too_large = InputError(f"the file is larger than the limit of {limit // 2**20} MiB")
     try:
-        with open(path, "rb", buffering=_SAMPLE) as raw:
+        with io.BufferedReader(io.FileIO(path), _SAMPLE) as raw:
             if os.fstat(raw.fileno()).st_size > limit:
                 raise too_large
             head = raw.peek(_SAMPLE)

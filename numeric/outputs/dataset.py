@@ -1,14 +1,17 @@
 """A result as xarray's dataset."""
 
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..extras import require
 from .labelling import Array, Labelled
 from .words import RELATIVE
 
+if TYPE_CHECKING:
+    from xarray import Dataset
 
-def dataset_of(found: Labelled) -> Any:
+
+def dataset_of(found: Labelled) -> "Dataset":
     """Values are float64. With `digits`, NAME_text holds them all, and NAME_radius is about that text."""
     variables = {}
     for name, array in found.quantities.items():
@@ -21,7 +24,8 @@ def dataset_of(found: Labelled) -> Any:
             variables[f"{name}_{found.error_name}"] = _variable(errors)
     coordinates = {name: _variable(array) for name, array in found.coordinates.items()}
     facts = found.facts | {"source": f"twonstream {version('twonstream')}"}
-    return require("xarray", "netcdf").Dataset(variables, coordinates, facts)
+    dataset: Dataset = require("xarray", "netcdf").Dataset(variables, coordinates, facts)
+    return dataset
 
 
 def _variable(array: Array) -> tuple[Any, ...]:

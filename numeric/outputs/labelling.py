@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,10 +99,11 @@ def labelled(result: Any, request: Request, names: Sequence[str] = AT_LEVELS) ->
         if not (problem.closure and name in DIRECTIONAL):
             quantities[name] = _read(fields, name, (*members, LEVEL), unit_of(name, unit))
     if request.mu is not None:
-        view = {name: _row(x, name) for name in ("mu", "phi") if (x := getattr(request, name)) is not None}
+        given = {"mu": request.mu, "phi": request.phi}
+        view: dict[str, Any] = {name: _row(x, name) for name, x in given.items() if x is not None}
         angles = view | ({"mode": request.mode} if request.mode else {})
         coordinates |= {name: _angles(name, values) for name, values in angles.items()}
-        axes, views = (*members, LEVEL, *angles), [view | {"mode": m} for m in request.mode or [None]]
+        axes, views = (*members, LEVEL, *angles), [view | {"mode": m} for m in request.mode] or [view]
         quantities["intensity"] = _read(fields, "intensity", axes, unit_of("intensity", unit), views)
     solver = "float64" if result.digits is None else result.solver
     about = {"flux_unit": unit, "solver": solver, "status": status(problem, solver, result.digits)}
@@ -129,7 +131,7 @@ def _angles(name: str, values: Any) -> Array:
 
 def _named(problem: Problem, coords: Mapping[str, Any]) -> tuple[tuple[str, ...], dict[str, Array]]:
     """The batch's axes, and the user's coordinates: one for each axis, in order, and the altitudes."""
-    shape, found = problem.shape or (), {}
+    shape, found = problem.shape or (), dict[str, Array]()
     for title, values in coords.items():
         match = _TITLE.fullmatch(str(title))
         if not match or match[1] in (*MEANINGS, LEVEL, *found):
@@ -150,10 +152,12 @@ def _named(problem: Problem, coords: Mapping[str, Any]) -> tuple[tuple[str, ...]
 
 def _depths(problem: Problem, levels: Sequence[Level], members: tuple[str, ...]) -> Array:
     if problem.has_one_grid:
-        exactly = [
+        exactly: list[Fraction] = [
             depth
             for name, row in levels
-            for depth in ([0, *problem.bottoms] if row is None else (problem.find(name, x)[1] for x in row))
+            for depth in (
+                [Fraction(0), *problem.bottoms] if row is None else (problem.find(name, x)[1] for x in row)
+            )
         ]
         texts = np.array(list(map(as_text, exactly)), object)
         return Array((LEVEL,), np.array(exactly, float), "1", MEANINGS["depth"], texts)
@@ -170,7 +174,9 @@ def _read(
     """Several owners are fields, joined along the levels. Several views are the modes."""
 
     def gathered(read: Any, kind: type) -> NDArray[Any]:
-        parts = [np.stack([np.array(read(one, view), kind) for view in views], -1) for one in owners]
+        parts: list[NDArray[Any]] = [
+            np.stack([np.array(read(one, view), kind) for view in views], -1) for one in owners
+        ]
         whole = np.concatenate(parts, axes.index(LEVEL)) if LEVEL in axes else parts[0]
         return whole if "mode" in axes else whole[..., 0]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,8 @@ def flux_unit(problem: Problem) -> str:
         return "unit of the input" if len(widths) > 1 else "W m-2" + " (cm-1)-1" * (widths == {1})
     if problem.emits or any(source.kind == "isotropic" for source in sources):
         return "sr × unit of the given intensity"
-    return RELATIVE if np.all(sum(source.strength for source in sources) == 1) else "unit of the given flux"
+    fluxes: list[Any] = [source.strength for source in sources]
+    return RELATIVE if np.all(sum(fluxes) == 1) else "unit of the given flux"
 
 
 def unit_of(name: str, flux: str) -> str:

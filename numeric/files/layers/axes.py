@@ -134,7 +134,7 @@ def _check_one_column(roles: Roles, contents: Contents, rows: NDArray[np.intp]) 
     again = numbers and numbers.axes and len(set(numbers.array[rows])) < len(rows)
     unused = [variable for variable in contents.variables if variable.name in roles.unused] if again else []
     for variable in filter(None, [roles.column.get("case"), *unused]):
-        labels = variable.array[rows] if variable.axes else []
+        labels = list(variable.array[rows]) if variable.axes else []
         if 1 < len(set(labels)) <= (len(rows) if again else len(rows) - 1):
             raise InputError(
                 f"it holds a column of layers for each {variable.name} ({listing(labels)}): "

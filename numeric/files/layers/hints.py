@@ -38,7 +38,7 @@ class Hints:
 
 def _pairs(value: object, name: str) -> dict[str, str]:
     """From a table, whose inner tables are constituents, or from items such as "tau=OD,omega=w0"."""
-    pairs = {}
+    pairs: dict[str, str] = {}
     if isinstance(value, Mapping):
         for key, item in value.items():
             inner = _pairs(item, name) if isinstance(item, Mapping) else {"": str(item).strip()}

@@ -23,7 +23,7 @@ _PLACES = ("height", "height_bottom", "height_top", "depth", "pressure")
 _AT_LEVELS = ("height", "height_bottom", "depth", "pressure", "temperature", "planck", "cumulative")
 _NOT_ARRAYS = (*SETTINGS, *SPECTRAL, "case")
 _BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none")
-_METRES = {"km": 1000, "m": 1, "cm": Fraction(1, 100), "mm": Fraction(1, 1000), "Mm": 10**6}
+_MILLIMETRES = {"km": 10**6, "m": 1000, "cm": 10, "mm": 1}
 
 
 @dataclass
@@ -156,9 +156,9 @@ class Stack:
         if not (per and unit):
             self.notes.append(f"the extinction is taken to be per {per or unit or 'unit'} of thickness")
             return paths
-        if unknown := {per, unit} - set(_METRES):
-            raise InputError(f"{quote(min(unknown))} is no unit of length that we know: {', '.join(_METRES)}")
-        return paths * Fraction(_METRES[unit]) / _METRES[per]
+        if unknown := {per, unit} - set(_MILLIMETRES):
+            raise InputError(f"{quote(min(unknown))} is no known unit of length: {', '.join(_MILLIMETRES)}")
+        return np.asarray(paths * Fraction(_MILLIMETRES[unit], _MILLIMETRES[per]))
 
     def _own_faces(self) -> tuple[Array, Array] | None:
         """The heights of each layer's top and bottom, if the table gives both."""

@@ -205,7 +205,7 @@ class Writer:
         column = self._stack.roles.column
         variable = column.get(role) or column[f"{role}_top"]
         if _CELSIUS.fullmatch(variable.unit):
-            return values + Fraction("273.15")
+            return np.asarray(values + Fraction("273.15"))
         if not _KELVIN.fullmatch(variable.unit):
             raise InputError(f"{variable.name} is in {variable.unit}, but a temperature must be in K or °C")
         return values

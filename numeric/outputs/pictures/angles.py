@@ -57,7 +57,7 @@ def _against(found: Labelled, along: str, axes: Any) -> None:
     order = np.argsort(found[along].values)
     x = found[along].values[order]
     # The intensity jumps at the horizon, so no line crosses it.
-    gaps = np.flatnonzero((x[:-1] <= 0) & (x[1:] >= 0)) + 1 if along == "mu" else []
+    gaps = np.flatnonzero((x[:-1] <= 0) & (x[1:] >= 0) & (along == "mu")) + 1
     for words, values in curves(found, along):
         style = "-" if len(x) > 30 else ".-"
         axes.plot(np.insert(x, gaps, np.nan), np.insert(values[order], gaps, np.nan), style, label=words)

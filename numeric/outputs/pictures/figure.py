@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...extras import require
 from ..labelling import Request, labelled
@@ -13,11 +13,14 @@ from .profiles import profile_panels
 from .sky import sky_panels
 from .spectra import spectrum_panels
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _WIDTH, _HEIGHT = 4.8, 4.0  # of a panel, in inches
 _LETTERS = 58  # of the title, over one panel
 
 
-def figure_of(result: Any, request: Request) -> Any:
+def figure_of(result: Any, request: Request) -> "Figure":
     """It is made without pyplot, so no window opens."""
     figures = require("matplotlib.figure", "plot")
     found = labelled(result, request, names=())
@@ -27,7 +30,7 @@ def figure_of(result: Any, request: Request) -> Any:
         panels = [*profile_panels(result, request), *angle_panels(found), *sky_panels(found)]
     across = len(panels) if len(panels) < 4 else 2 + (len(panels) > 4)
     down = math.ceil(len(panels) / across)
-    figure = figures.Figure(figsize=(_WIDTH * across, _HEIGHT * down + 0.4), layout="constrained")
+    figure: Figure = figures.Figure(figsize=(_WIDTH * across, _HEIGHT * down + 0.4), layout="constrained")
     for number, panel in enumerate(panels, 1):
         axes = figure.add_subplot(down, across, number, projection=panel.projection)
         axes.grid(alpha=0.25)
