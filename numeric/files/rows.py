@@ -18,6 +18,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
 _COMMENT = re.compile(r'[\s"]*(#(?![A-Z/0]+[!?]|N/A)|!|%|//|```)')
 _REMARK = re.compile(r'\s+[#!](\s[^"]*|[a-z][^"]*)?$')
 _NUMBER = re.compile(r"([+-]?)(\d+[.,]?\d*|[.,]\d+)(?:[eEdDqQ]([+-]?\d+))?", re.ASCII)
+_PLAIN = re.compile(r"-?\d+(\.\d*)?([eE][+-]?\d+)?", re.ASCII)  # as most cells are
 _BARE_EXPONENT = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})", re.ASCII)  # Fortran drops the E of 1.0E-100
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _THOUSAND_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -123,7 +124,8 @@ def _rows(numbered: list[tuple[int, str]], delimiter: str) -> Iterator[Row]:
 
 def _spelled(cell: str) -> str:
     """A number without the habits of Fortran, spreadsheets and typesetters. Other text is only trimmed."""
-    cell = cell.strip()
+    if _PLAIN.fullmatch(cell := cell.strip()):
+        return cell
     text = re.sub(r"""^(?:'|=")(.*?)["']?$""", r"\1", cell).translate(_TO_ASCII)
     if match := _BARE_EXPONENT.fullmatch(text):
         return f"{match[1]}e{match[2]}"

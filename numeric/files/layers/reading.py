@@ -14,6 +14,7 @@ from ..text import FilePath, printable
 from .axes import frame_of, selected
 from .codes import read_of_code
 from .delimited import read_delimited
+from .headers import Meaning
 from .hints import Hints
 from .netcdf import open_netcdf
 from .roles import Roles, assign
@@ -63,8 +64,8 @@ def _doubts(stack: Stack, spare: list[str], hints: Hints) -> Iterator[str]:
         )
     given = stack.roles.parts.get("", {}).get("tau")
     if given and "tau" not in hints.use and not given.name.lower().startswith(("d", "δ")):
-        tau = stack.numbers("tau")
-        if tau.shape[1] > 2 and (tau[:, 0] == 0).all() and (np.diff(tau) > 0).all():
+        tau = floats(stack.arrays[Meaning("tau")][0])
+        if len(tau) > 2 and tau[0] == 0 and (np.diff(tau) > 0).all():
             yield (
                 f"{given.name} rises from 0, and is read as each layer's own thickness. If it is the depth "
                 f"of each level, add --use cumulative={given.name}; if not, --use tau={given.name}"

@@ -64,10 +64,10 @@ class Stack:
             raise InputError(f"{self._place(lacking)} lacks a number for {self.variable(key).name}")
         if array.dtype != object:
             return np.where(blank, 0.0, array)
-        numbers = np.full(array.shape, Fraction(0))
+        numbers, name = np.full(array.shape, Fraction(0)), self.variable(key).name or role
         for index in zip(*np.nonzero(~blank), strict=True):
             try:
-                numbers[index] = exact(array[index], self.variable(key).name or role)
+                numbers[index] = exact(array[index], name)
             except InputError as error:
                 raise InputError(f"{self.where(*index[:2])}: {error}") from None
         return numbers
