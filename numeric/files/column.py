@@ -198,8 +198,6 @@ def _light(source: object, spectrum: Document | None) -> Light:
     keys = {"kind": source} if isinstance(source, str) else source
     if isinstance(keys, Mapping) and "sza" in keys:
         raise InputError("a file holds exact numbers, so give mu0, the cosine of that angle; or use --sza")
-    if isinstance(keys, Mapping) and "mu0" in keys:
-        keys = {"kind": "beam", **keys}
     if not isinstance(keys, Mapping) or "kind" not in keys:
         raise InputError(f"give its kind: one of {', '.join(_LIGHTS)}")
     text = string(keys["kind"], "kind")

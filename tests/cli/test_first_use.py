@@ -17,7 +17,7 @@ SEA = "[spectrum]\nband = [800, 1200]\n[[layer]]\ntau = 1\nssa = 0.5\ng = 0.2\nt
 @pytest.fixture
 def run(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("sea.toml").write_text(SEA + "[[light]]\nmu0 = 0.5\nflux = 10\n")
+    Path("sea.toml").write_text(SEA + "[[light]]\nkind = 'beam'\nmu0 = 0.5\nflux = 10\n")
     Path("spec.toml").write_text(
         "streams = 4\ntau = 1\nssa = 0.5\ntemperature = [270, 280]\nband = [800, 1200]\nlight = 'none'"
     )
