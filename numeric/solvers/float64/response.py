@@ -14,6 +14,8 @@ from .split import Array
 from .strata import Strata
 from .streams import Streams
 
+_PLAIN_PAIRS = 32  # past these, the most grazing stream holds too little of the light for plain products
+
 
 class Response:
     """The sources are the beams, then the emission. `entering` is the flux of each beam into each layer.
@@ -26,7 +28,7 @@ class Response:
     ) -> None:
         self._rule, self._strata, self._beams, self._entering = rule, strata, beams, entering[..., None, :]
         self._medium, self._modes = strata.medium(rule), modes
-        self._careful = careful or self._medium.sharp
+        self._careful = careful or self._medium.sharp or (rule.is_mean and rule.pairs > _PLAIN_PAIRS)
 
     @cached_property
     def modes(self) -> Modes:

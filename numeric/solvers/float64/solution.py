@@ -125,8 +125,10 @@ class Float64Solution:
             return self._radiance.intensity(placing(column), views, azimuths, query.mode).swapaxes(0, 1)
 
         values = self._with_hard(self._batch.gather(compute, shape), query)
-        for index in np.flatnonzero(np.isnan(values).any((1, 2, 3))):
+        peaked = np.flatnonzero(np.isnan(values).any((1, 2, 3)))
+        if peaked.size:
             self._warn_of_peak()
+        for index in peaked:
             values[index] = self._from_ball(index, query).reshape(shape)
         for index in range(len(values) if grazing.any() else 0):
             part = self._from_ball(index, query._replace(mu=mu[grazing]))

@@ -119,3 +119,27 @@ def test_a_large_batch_is_as_accurate_as_its_members(streams):
         assert_allclose(
             np.array(energies(batch))[:, i], np.array(energies(truth), float), budget(streams, "gauss")
         )
+
+
+@pytest.mark.filterwarnings("ignore::twonstream.numeric.TruncationWarning")
+def test_an_order_in_azimuth_may_be_too_peaked_where_the_mean_is_not():
+    def top(g, **options):
+        cloud = Cloud(1, omega=1, phase=Phase.henyey_greenstein(g))
+        return solve(cloud, Light.beam(0.5), streams=4, quadrature="double-gauss", **options).at(depth=0)
+
+    batch = top([0.5, 0.9375])
+    assert batch.solver == "float64"
+    with pytest.warns(PrecisionWarning, match="too peaked"):
+        got = batch.intensity(0.25, 10)
+    assert_allclose(
+        got, [float(top(g, digits=17).intensity(0.25, 10)) for g in (0.5, 0.9375)], budget(**DISORT)
+    )
+
+
+@pytest.mark.parametrize("streams", [64, 256])
+def test_the_most_grazing_stream_of_an_isothermal_enclosure_has_its_temperature(streams):
+    """Each layer has a phase function of its own, so none is diagonalised."""
+    clouds = [Cloud(3, omega=0.7, phase=Phase.henyey_greenstein(g), planck=7) for g in (0.5, 0.6)]
+    options = {"streams": streams, "quadrature": "double-gauss"}
+    result = solve(clouds, Light.isotropic(7), surface=Surface(0, planck=7), **options)
+    assert_allclose(result.profile().intensities, 7, budget(**options) / 10)
