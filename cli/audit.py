@@ -7,14 +7,20 @@ import click
 from click.core import ParameterSource
 
 from ..numeric.audit import audit, audit_results, export_cases
-from ..numeric.audit.cases.suite import STREAMS
+from ..numeric.audit.cases.scheme import DELTA_M
 from ..numeric.audit.saving import check_destination, save
 from ..numeric.problem.closure import NAMES
-from ..numeric.problem.posing import QUADRATURES
 from .terminal import json_option, print_json, progress_bar
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
-_SUITE = ("streams", "quadrature", "columns")
+_SUITE = ("streams", "quadrature", "columns", "delta_m", "radiances")
+
+
+class _Quadrature(click.Choice):  # type: ignore[type-arg]
+    """A name, or the place of a function."""
+
+    def convert(self, value: Any, *where: Any) -> Any:  # type: ignore[override]
+        return value if ":" in value else super().convert(value, *where)
 
 
 @click.command("audit")
@@ -32,12 +38,20 @@ _SUITE = ("streams", "quadrature", "columns")
 )
 @click.option(
     "--streams",
-    default=",".join(map(str, STREAMS)),
-    show_default=True,
     metavar="N,N,…",
-    help="The numbers of streams to try.",
+    help="The numbers of streams to try.  [default: 8,16,64,128; for radiances 8,16]",
 )
-@click.option("--quadrature", type=click.Choice(QUADRATURES), default="double-gauss", show_default=True)
+@click.option(
+    "--quadrature",
+    default="double-gauss",
+    type=_Quadrature(["double-gauss", "gauss", "radau"]),
+    metavar="Q",
+    help="double-gauss (the default), gauss, radau, or FILE.py:FUNCTION from 2n to (cosines, weights).",
+)
+@click.option(
+    "--delta-m", type=click.Choice(list(DELTA_M)), help="The solver always scales, with f = p_l for this l."
+)
+@click.option("--radiances", is_flag=True, help="Judge radiances toward case.mu and case.phi, not fluxes.")
 @click.option("--columns", is_flag=True, help="The function takes a Column: add stacks, surfaces, emission.")
 @click.option("--tolerance", type=float, help="The relative error to allow, such as 1e-4 for float32.")
 @click.option("--accept", multiple=True, metavar="KIND,…", help="Kinds of finding that are known.")
@@ -59,13 +73,13 @@ def command(
     SOLVER is FILE.py:FUNCTION, module:function, PythonicDISORT, nanodisort, disortpp or float64 (our own).
 
     The function takes a case with tau, omega, moments (without 2l+1), streams and mu0 (None for diffuse
-    light), and returns (R, T) or (R, T, A). It skips a case by raising NotImplementedError.
+    light), and returns R, (R, T) or (R, T, A). It skips a case by raising NotImplementedError.
     """
     if sum(way is not None for way in (solver, export, results)) != 1:
         raise click.UsageError("give one of SOLVER, --export FILE and --results FILE")
     if options["two_stream"]:
         _refuse("--two-stream", *_SUITE)
-    options["streams"] = STREAMS if options["two_stream"] else options["streams"].split(",")
+    options["streams"] = None if options["streams"] is None else options["streams"].split(",")
     options["accept"] = [kind.strip() for kinds in options["accept"] for kind in kinds.split(",")]
     if export:
         _refuse("--export", "tolerance", "accept", "timeout", "report")
@@ -77,10 +91,10 @@ def command(
             outcome = audit(solver, progress=progress, **options)
         else:
             assert results is not None
-            _refuse("--results", "timeout", *_SUITE)
-            outcome = audit_results(
-                results, tolerance=options["tolerance"], accept=options["accept"], progress=progress
-            )
+            own = options["quadrature"] if ":" in options["quadrature"] else None
+            _refuse("--results", "timeout", *(name for name in _SUITE if not (own and name == "quadrature")))
+            judging = {name: options[name] for name in ("tolerance", "accept")}
+            outcome = audit_results(results, quadrature=own, progress=progress, **judging)
     if as_json:
         print_json(outcome.as_json())
     else:
@@ -114,7 +128,7 @@ def _ranges(texts: tuple[str, ...]) -> dict[str, tuple[float | None, float | Non
 def _refuse(mode: str, *names: str) -> None:
     for name in names:
         if click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT:
-            raise click.UsageError(f"--{name} has no use with {mode}")
+            raise click.UsageError(f"--{name.replace('_', '-')} has no use with {mode}")
 
 
 def _export(path: Path, as_json: bool, suite: dict[str, Any]) -> int:
@@ -123,6 +137,10 @@ def _export(path: Path, as_json: bool, suite: dict[str, Any]) -> int:
         print_json({"file": str(path), "cases": count})
     else:
         click.echo(f"Wrote {count} cases for {suite['quadrature']} streams to {path}.")
-        click.echo("Answer them in a CSV with the columns case, R, T and, if you like, A.")
-        click.echo("Then run: twonstream audit --results FILE")
+        answers = (
+            "I1 … I3 (toward −mu) and I4 … I6 (+mu)" if suite["radiances"] else "R, T and, if you like, A"
+        )
+        click.echo(f"Answer them in a CSV with the columns case, {answers}.")
+        own = f" --quadrature {suite['quadrature']}" * (":" in suite["quadrature"])
+        click.echo(f"Then run: twonstream audit --results FILE{own}")
     return 0

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -59,11 +59,11 @@ def split_rows(lines: Iterable[str], delimiter: str | None = None) -> list[Row]:
     return _with_decimal_points(list(_rows(numbered, delimiter)), delimiter)
 
 
-def read_records(path: FilePath, required: Collection[str]) -> list[Record]:
-    """The rows under the first line that names all the `required` columns. Missing cells are empty."""
+def read_records(path: FilePath, required: Collection[str], one_of: Sequence[str] = ()) -> list[Record]:
+    """The rows under the first line that names all `required` and `one_of`. Missing cells are empty."""
     with blaming(path):
         lines = list(read_lines(path))
-        start, names, delimiter = _header(lines, required)
+        start, names, delimiter = _header(lines, required, one_of)
         records = []
         for line, cells in split_rows([""] * start + lines[start:], delimiter):
             if list(map(column_name, cells)) == names:  # files joined end to end repeat their header
@@ -82,18 +82,18 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return next((row.cells for row in _rows([(0, line)], delimiter)), [])
 
 
-def _header(lines: list[str], required: Collection[str]) -> tuple[int, list[str], str]:
-    wanted = {column_name(name) for name in required}
+def _header(lines: list[str], required: Collection[str], one_of: Sequence[str]) -> tuple[int, list[str], str]:
+    wanted, either = set(map(column_name, required)), set(map(column_name, one_of))
     found: set[str] = set()
     for number, line in enumerate(lines[:_SAMPLE], 1):
         for delimiter in DELIMITERS:
             names = [column_name(cell) for cell in split_line(line.lstrip("#!% "), delimiter)]
-            if wanted <= set(names):
-                if twice := [name for name in names if name in wanted and names.count(name) > 1]:
+            if wanted <= set(names) and (not either or either & set(names)):
+                if twice := [name for name in names if name in wanted | either and names.count(name) > 1]:
                     raise InputError(f"line {number} has two columns named {twice[0]}")
                 return number, names, delimiter
             found = max(found, wanted & set(names), key=len)
-    missing = [name for name in required if column_name(name) not in found]
+    missing = [name for name in required if column_name(name) not in found] or [" or ".join(one_of)]
     raise InputError(f"no header names the column{'s' * (len(missing) > 1)} {', '.join(missing)}")
 
 

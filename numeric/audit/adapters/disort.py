@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
 
 from ..cases.case import Column, Layer
 
@@ -30,8 +33,8 @@ def temperature(planck: float) -> float:
     return planck * KELVIN
 
 
-def per_unit_planck(fluxes: Callable[[Column], tuple[float, float]], column: Column) -> tuple[float, float]:
-    """A peer's fluxes, with emission in units of its own B, which its flux πB from a black body gives."""
-    up, down = fluxes(column)
-    unit = 1.0 if column.planck is None else fluxes(_BLACK_BODY)[0] / math.pi
-    return up / unit, down / unit
+def per_unit_planck(answer: Callable[[Column], Any], column: Column) -> Any:
+    """A peer's answer, with emission in units of its own B, which its flux πB from a black body gives."""
+    values = answer(column)
+    unit = 1.0 if column.planck is None else answer(_BLACK_BODY)[0] / math.pi
+    return np.divide(values, unit) if column.mu else (values[0] / unit, values[1] / unit)

@@ -1,27 +1,39 @@
-"""disortpp's general `DisortSolver`, for fluxes only."""
+"""disortpp's general `DisortSolver`."""
 
 from typing import Any
 
 from ...extras import require
-from ..cases.case import Case, Column, as_column
+from ..cases.case import Case, Column, as_column, leaving
 from .disort import BAND, illumination, per_unit_planck, temperature, unscaled
 
 
-def solve(case: Case | Column) -> tuple[float, float]:
-    """The flux that leaves the top, and the flux that reaches the surface."""
+def solve(case: Case | Column) -> Any:
+    """The flux that leaves the top and the flux that reaches the surface, or the radiances."""
     if case.streams < 4:
         raise NotImplementedError("disortpp is documented for 4 streams or more")
-    solver = require("disortpp", "peers").DisortSolver()
-    return per_unit_planck(lambda column: fluxes(solver.solve(configure(column))), as_column(case))
+    return per_unit_planck(_answer, as_column(case))
+
+
+def _answer(column: Column) -> Any:
+    result = require("disortpp", "peers").DisortSolver().solve(configure(column))
+    return leaving(result.intensity, column) if column.mu else fluxes(result)
 
 
 def configure(column: Column) -> Any:
     """A configuration with output at the layers' boundaries, top first."""
     config = require("disortpp", "peers").DisortConfig(len(column.layers), column.streams, column.streams)
-    config.flags.use_lambertian_surface = config.flags.comp_only_fluxes = True
+    config.flags.use_lambertian_surface = True
+    config.flags.comp_only_fluxes, config.flags.use_user_mu = not column.mu, bool(column.mu)
+    config.num_user_mu, config.num_phi = len(column.mu), len(column.phi)
     config.flags.use_thermal_emission = column.planck is not None
     config.flags.index_from_bottom = False
     config.allocate()
+    if column.mu:  # an accuracy of 0 sums every Fourier mode
+        config.mu_user, config.phi_user, config.accuracy_fourier_series = (
+            list(column.mu),
+            list(column.phi),
+            0.0,
+        )
     fill(config, config.bc, column)
     return config
 

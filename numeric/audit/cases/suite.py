@@ -1,28 +1,26 @@
-"""The cases of an audit: those on which solvers break. More streams get fewer, as their truth costs more."""
+"""The cases of an audit, and the numbers that name them in a file."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import product
 
 from ...errors import InputError
 from ...problem.exact import quote, whole
-from ...problem.phase import Phase
 from ...problem.sizes import MAX_BALL_STREAMS
-from .case import Column, Layer, is_plain
-from .truth import directions
+from .case import Column, is_plain, scheme_of, with_scheme
+from .fluxes import flux_cases, is_henyey_greenstein
+from .nodes import RADAU, NodeRule
+from .radiances import MOST_STREAMS, radiance_cases
+from .scheme import DELTA_M, PLAIN, Scheme
+from .truth import amplifies
 
-STREAMS = (8, 16, 64, 128)
-G = 0.75  # the Henyey–Greenstein asymmetry of most cases
-BEAM = 0.6  # an ordinary μ₀: not a node of a small rule, as 0.5 is
-_FULL, _LEAN = 32, 64  # the most streams that get the full list of cases, and the lean one
-_DETUNINGS = (1e-14, -1e-12, 1e-10, -1e-8, 1e-6, -1e-4)  # of μ₀ from a penetration length, relative
-_THIN = 2.0**-40  # about 1e-12. Powers of two sum exactly, for solvers that take cumulative depths
-_RULES = ("double-gauss", "gauss")
+STREAMS, RADIANCE_STREAMS = (8, 16, 64, 128), (8, 16)
+QUADRATURES = ("double-gauss", "gauss", "radau", "own")
+_SCALINGS = (None, *DELTA_M)
 _PER_STREAM, _PER_RULE = 1000, 500  # case 16042 is the 42nd of 16 double-Gauss streams
+_PER_KIND = 1_000_000  # the digits above tell of radiances, of Radau's or own nodes, and of delta-M
 
-Lights = dict[float | None, str]  # μ₀, or None for diffuse light, and what it aims at
-_ORDINARY: Lights = {None: "ordinary", BEAM: "ordinary"}
+Streams = int | Iterable[int] | None
 
 
 @dataclass(frozen=True)
@@ -31,163 +29,80 @@ class Probe:
 
     number: int  # names it in a CSV file
     column: Column
-    aim: str  # of its light: "ordinary", "grazing", "stream" or "resonance"
+    aim: str  # of its light or its view: "ordinary", "resonance", "grazing" and so on
     lights: tuple[float | None, ...]  # all that fall on the same layers: one certified solve serves them
 
 
-def henyey_greenstein(g: float, streams: int) -> tuple[float, ...]:
-    """The moments as they are handed over."""
-    return tuple(g**l for l in range(streams))
-
-
-def select(streams: int | Iterable[int], quadrature: str, columns: bool) -> list[Probe]:
+def select(
+    streams: Streams, quadrature: str, columns: bool, scheme: Scheme = PLAIN, radiances: bool = False
+) -> list[Probe]:
     """The probes of an audit, the fewest streams first. Without `columns`, only single layers."""
-    if quadrature not in _RULES:
-        raise InputError(f"quadrature must be 'gauss' or 'double-gauss', not {quote(quadrature)}")
+    counts = stream_counts(streams, radiances)
+    probes = (probe for count in counts for probe in _probes(count, quadrature, scheme, radiances))
+    return [probe for probe in probes if (columns or is_plain(probe.column)) and serves(scheme, probe)]
+
+
+def serves(scheme: Scheme, probe: Probe) -> bool:
+    """Whether the case is a fair one under a scheme. Only g tells what p_2n is."""
+    if scheme.delta_m == "2n" and not all(map(is_henyey_greenstein, probe.column.layers)):
+        return False
+    return scheme == PLAIN or not amplifies(
+        with_scheme(replace(probe.column, mu0=None, mu=(), phi=()), scheme)
+    )
+
+
+def moved(probe: Probe, scheme: Scheme) -> Probe:
+    """Under another scheme, whose streams and penetration lengths lie elsewhere."""
+    if scheme == scheme_of(probe.column):
+        return probe
+    missed = probe.aim == "stream" or "resonance" in probe.aim
+    return replace(probe, column=with_scheme(probe.column, scheme), aim="ordinary" if missed else probe.aim)
+
+
+def stream_counts(streams: Streams, radiances: bool) -> list[int]:
+    """Those that were asked for, or the default ones, in ascending order."""
+    if streams is None:
+        streams = RADIANCE_STREAMS if radiances else STREAMS
     listed = streams if isinstance(streams, Iterable) and not isinstance(streams, str) else [streams]
     counts = sorted({whole(count, "streams") for count in listed})
     if not counts:
         raise InputError("give at least one number of streams")
     for count in counts:
-        if not _is_valid(count):
-            raise InputError(f"streams must be even numbers from 2 to {MAX_BALL_STREAMS}, not {count}")
-    return [p for count in counts for p in _probes(count, quadrature) if columns or is_plain(p.column)]
+        if not _is_valid(count, radiances):
+            most = f"{MOST_STREAMS} for radiances" if radiances else MAX_BALL_STREAMS
+            raise InputError(f"streams must be even numbers from 2 to {most}, not {count}")
+    return counts
 
 
-def probe_numbered(number: int) -> Probe:
-    """A number holds the streams and the quadrature, so a file of results needs to state neither."""
-    streams, rest = divmod(number, _PER_STREAM)
-    rule, index = divmod(rest, _PER_RULE)
-    if _is_valid(streams) and 1 <= index <= len(probes := _probes(streams, _RULES[rule])):
-        return probes[index - 1]
+def probe_numbered(number: int, own: NodeRule | None = None) -> Probe:
+    """A number holds all that `select` was given, so a file of results needs to state none of it."""
+    kind, rest = divmod(number, _PER_KIND)
+    (scaling, further, radiances), (streams, rest) = (
+        (kind // 4, kind // 2 % 2, kind % 2),
+        divmod(rest, _PER_STREAM),
+    )
+    quadrature, index = QUADRATURES[2 * further + rest // _PER_RULE], rest % _PER_RULE
+    if 0 <= scaling < len(_SCALINGS) and _is_valid(streams, bool(radiances)):
+        if (quadrature == "own") != bool(own):
+            raise InputError(
+                f"case {number} is for {'no' if own else 'the'} nodes of a function: "
+                "give the quadrature with the results if, and only if, it is one"
+            )
+        scheme = Scheme(RADAU if quadrature == "radau" else own, _SCALINGS[scaling])
+        if 1 <= index <= len(probes := _probes(streams, quadrature, scheme, bool(radiances))):
+            return probes[index - 1]
     raise InputError(f"there is no case {quote(number)}: copy each case's number from the file of cases")
 
 
-def _is_valid(streams: int) -> bool:
-    return streams % 2 == 0 and 2 <= streams <= MAX_BALL_STREAMS
+def _is_valid(streams: int, radiances: bool) -> bool:
+    return streams % 2 == 0 and 2 <= streams <= (MOST_STREAMS if radiances else MAX_BALL_STREAMS)
 
 
 @lru_cache(maxsize=32)
-def _probes(streams: int, quadrature: str) -> tuple[Probe, ...]:
-    """Single layers, then stacks, surfaces and emission. The first is mild, to show that a solver runs."""
-    media: dict[Column, Lights] = {}
-    for family in (_beams, _grid, _phases, _stacks, _surfaces, _emitters):
-        for medium, lights in family(Column([], streams, quadrature=quadrature)):
-            media[medium] = lights | media.get(medium, {})
-    cases = [
-        (replace(medium, mu0=mu0), aim, tuple(lights))
-        for medium, lights in media.items()
-        for mu0, aim in lights.items()
-    ]
-    first = _PER_STREAM * streams + _PER_RULE * _RULES.index(quadrature) + 1
+def _probes(streams: int, quadrature: str, scheme: Scheme, radiances: bool) -> tuple[Probe, ...]:
+    empty = with_scheme(Column([], streams, quadrature=quadrature), scheme)
+    further, rule = divmod(QUADRATURES.index(scheme.nodes.name if scheme.nodes else quadrature), 2)
+    kind = 4 * _SCALINGS.index(scheme.delta_m) + 2 * further + radiances
+    first = _PER_KIND * kind + _PER_STREAM * streams + _PER_RULE * rule + 1
+    cases = radiance_cases(empty) if radiances else flux_cases(empty)
     return tuple(Probe(number, *case) for number, case in enumerate(cases, first))
-
-
-def grid_axes(streams: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The values of ω̃ and of τ that are tried in every combination."""
-    if streams <= _FULL:
-        return (
-            (1.0, 1 - 1e-15, 1 - 1e-12, 1 - 1e-9, 1 - 1e-6, 0.999, 0.9, 0.5, 1e-6, 1e-12, 0.0),
-            (0.0, 1e-8, 1e-4, 0.01, 1.0, 30.0, 300.0, 1e4, 1e6, 1e8),
-        )
-    if streams <= _LEAN:
-        return (1.0, 1 - 1e-12, 1 - 1e-6, 0.9, 1e-6), (1e-8, 1.0, 30.0, 1e6)
-    return (1.0, 1 - 1e-12), (1.0, 1e6)
-
-
-def _share(streams: int, count: int) -> int:
-    """How many of a list's `count` cases are tried. The most telling stand first."""
-    return count if streams <= _FULL else (count + 2) // 3 if streams <= _LEAN else 0
-
-
-def _stack(empty: Column, *layers: tuple[float, ...]) -> Column:
-    """Layers given as (τ, ω̃) or (τ, ω̃, g)."""
-    return replace(
-        empty,
-        layers=[Layer(tau, omega, henyey_greenstein([*g, G][0], empty.streams)) for tau, omega, *g in layers],
-    )
-
-
-def _grid(empty: Column) -> Iterator[tuple[Column, Lights]]:
-    omegas, taus = grid_axes(empty.streams)
-    between = [(5.0, 0.99), (1e7, 1.0), (1e3, 1.0), (100.0, 0.5), (1e-12, 0.9), (0.3, 0.1)]
-    for layer in [*product(taus, omegas), *between[: _share(empty.streams, len(between))]]:
-        yield _stack(empty, layer), _ORDINARY
-
-
-def _beams(empty: Column) -> Iterator[tuple[Column, Lights]]:
-    others = [(1.0, 1.0), (0.1, 0.5, 0.0), (30.0, 0.99)]
-    for layer in [(1.0, 0.9), *others[: _share(empty.streams, len(others))]]:
-        medium = _stack(empty, layer)
-        cosines, lengths = directions(medium)
-        lights = _ORDINARY | {1.0: "ordinary", 0.1: "ordinary"}
-        lights |= dict.fromkeys((1e-2, 1e-4, 1e-6, 1e-9), "grazing")
-        lights |= dict.fromkeys(_spread(cosines), "stream")
-        lights |= dict.fromkeys(_resonant([length for length in lengths if length < 1]), "resonance")
-        yield medium, lights
-
-
-def _spread(values: list[float]) -> list[float]:
-    """The middle one, the largest and the smallest."""
-    return [min(values, key=lambda value: abs(value - 0.5)), max(values), min(values)]
-
-
-def _resonant(lengths: list[float]) -> list[float]:
-    if not lengths:
-        return []
-    middle, *ends = _spread(lengths)
-    return [middle, *ends, *(min(1.0, middle * (1 + detuning)) for detuning in _DETUNINGS)]
-
-
-def _phases(empty: Column) -> Iterator[tuple[Column, Lights]]:
-    streams = empty.streams
-    order = min(streams, _LEAN) // 2
-    named = Phase.max_forward(order), Phase.max_backward(order), Phase.rayleigh()
-    phases = [tuple(map(float, phase.moments(streams))) for phase in named]
-    # Much past |g| = 0.9 the truncated series amplifies some light, and no solver need expect that.
-    phases += [henyey_greenstein(g, streams) for g in (0.0, 0.9, -0.9)]
-    layers = [(1.0, 0.9), (30.0, 1.0), (1e4, 1 - 1e-9)]
-    for (tau, omega), moments in product(layers[: _share(streams, len(layers))], phases):
-        yield replace(empty, layers=[Layer(tau, omega, moments)]), _ORDINARY | {1.0: "ordinary"}
-
-
-def _stacks(empty: Column) -> Iterator[tuple[Column, Lights]]:
-    stacks: list[list[tuple[float, ...]]] = [
-        [(10.0, 0.5)] * 3,
-        [(0.5, 0.9, 0.0), (2.0, 0.5)],
-        [(0.5, 0.9)] * 2,
-        [(0.25, 0.99)] * 8,
-        [(1.0, 0.9), (0.0, 0.5), (1.0, 0.5, -0.5)],
-        [(1.0, 0.9), (_THIN, 0.5), (1.0, 0.9)],
-        [(1.0, 0.5), (8.0, 1.0), (0.5, 0.0)],
-        [(1.0, 1 - 1e-12), (8.0, 1 - 1e-9, 0.0)],
-        [(2.0**19, 1.0)] * 2,
-    ]
-    for layers in stacks[: _share(empty.streams, len(stacks))]:
-        yield _stack(empty, *layers), _ORDINARY
-
-
-def _surfaces(empty: Column) -> Iterator[tuple[Column, Lights]]:
-    cases = [(1.0, 0.9, 0.3), (1e6, 1.0, 1.0), (1.0, 0.9, 1.0), (30.0, 0.5, 0.8), (1e-8, 0.5, 0.5)]
-    for tau, omega, albedo in cases[: _share(empty.streams, len(cases))]:
-        yield replace(_stack(empty, (tau, omega)), albedo=albedo), _ORDINARY
-
-
-def _emitters(empty: Column) -> Iterator[tuple[Column, Lights]]:
-    """B is only ever 0 or 1, so that a solver which takes temperatures needs no inverse Planck function."""
-    step, even = [0.0, 1.0], [1.0, 1.0]
-    columns = [
-        replace(_stack(empty, (1.0, 0.5)), planck=step),
-        replace(_stack(empty, (_THIN, 0.5)), planck=step),
-        replace(_stack(empty, (1.0, 0.5), (_THIN, 0.5), (1.0, 0.5)), planck=[0.0, 0.0, 1.0, 1.0]),
-        replace(_stack(empty, (2.0**-20, 0.5)), planck=step),
-        replace(_stack(empty, (2.0**20, 0.9)), planck=step),
-        replace(_stack(empty, (1.0, 0.0)), planck=even),
-        replace(_stack(empty, (1.0, 1 - 1e-6)), planck=step),
-        replace(_stack(empty, (1.0, 1 - 1e-12)), planck=even),
-        replace(
-            _stack(empty, (1.0, 0.9), (2.0, 0.3)), planck=[0.0, 1.0, 1.0], albedo=0.3, surface_planck=1.0
-        ),
-    ]
-    for column in columns[: _share(empty.streams, len(columns))]:
-        yield column, {None: "ordinary"}

@@ -43,8 +43,8 @@ _TAMPERINGS = (
 
 def fit_tampering(misses: Sequence[Trial]) -> Iterator[tuple[Cause, Callable[[Column], Column], Trial]]:
     """Changes of the input, each with the wrong answer whose worst number it was fitted to."""
-    # A zero tells nothing of the amount.
-    usable = [trial for trial in misses if is_plain(trial.column) and trial.got[trial.misses[0]]]
+    # A zero tells nothing of the amount. Along the beam, reciprocity makes a moved view look like a moved μ₀.
+    usable = [t for t in misses if is_plain(t.column) and t.got[t.misses[0]] and "view" not in t.probe.aim]
     for tampering in _TAMPERINGS:
         for seed in _seeds(tampering, usable):
             amount = _fit(tampering, seed)
@@ -90,7 +90,8 @@ def _fit(tampering: _Tampering, seed: Trial) -> float | None:
     worst = seed.misses[0]
 
     def overshoots(exponent: float) -> bool:
-        return estimate(_alter(tampering, 10.0**exponent, seed.column))[worst] > seed.got[worst]
+        altered = estimate(_alter(tampering, 10.0**exponent, seed.column))
+        return seed.ordered(altered)[worst] > seed.got[worst]
 
     signs = pairwise((exponent, overshoots(exponent)) for exponent in tampering.decades)
     bracket = next(((low, sign) for (low, sign), (_, above) in signs if sign != above), None)

@@ -1,6 +1,7 @@
 """Causes that can be shown: given a fault, our solver returns the audited solver's wrong answers."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cases.case import Column, Layer, with_layers
+from ..cases.case import Column, Layer, labels, with_layers
 from ..cases.truth import Values, estimate
 from ..judging.trial import Trial
 from .clamps import fit_tampering
@@ -18,10 +19,14 @@ from .kinds import FLOAT32, Cause
 _MATCH = 0.01  # the part of an error that an imitation may leave unexplained
 _SUPPORT = 4  # wrong answers that it must reproduce, since a few might be chance
 _SAMPLE = 40  # wrong answers on which a convention is tried before it is tried on all
+_TOO_OFTEN = "The answers are divided by μ₀ once too often."
 
 
 class _Fault(NamedTuple):
-    """A cause, and the answer of a solver that has it. That is None where it would change nothing."""
+    """A cause, and the answer of a solver that has it. That is None where it would change nothing.
+
+    The answer has all the numbers, in the order of `estimate`.
+    """
 
     cause: Cause
     predict: Callable[[Trial], Values | None]
@@ -30,11 +35,13 @@ class _Fault(NamedTuple):
 def imitate(misses: Sequence[Trial]) -> Iterator[tuple[Cause, list[Trial]]]:
     """The faults that reproduce wrong answers, each with those answers. The one with the most picks first."""
     sample = misses[:: max(1, len(misses) // _SAMPLE)]
-    faults = [fault for fault in _conventions() if any(_reproduces(fault, trial) for trial in sample)]
+    conventions = (*_conventions(), *(_of_radiances() if misses[0].column.mu else _of_fluxes()))
+    faults = [fault for fault in conventions if any(_reproduces(fault, trial) for trial in sample)]
     faults += _biases(misses)
-    for cause, alter, seed in fit_tampering(misses):
+    known = {trial for fault in faults for trial in _explained(fault, misses)}
+    for cause, alter, seed in fit_tampering(misses) if len(known) < len(misses) else ():
         fault = _Fault(cause, partial(_solving, alter))
-        if _reproduces(fault, seed) and all(cause != known.cause for known in faults):
+        if _reproduces(fault, seed) and all(cause != other.cause for other in faults):
             faults.append(fault)
     matches = [(fault.cause, _explained(fault, misses)) for fault in faults]
     while matches:
@@ -57,7 +64,7 @@ def _reproduces(fault: _Fault, trial: Trial) -> bool:
     predicted = fault.predict(trial)
     if predicted is None:
         return False
-    gaps = [abs(got - value) for got, value in zip(trial.got, predicted, strict=False)]
+    gaps = [abs(got - value) for got, value in zip(trial.got, trial.ordered(predicted), strict=False)]
     worst = trial.misses[0]
     limits = [max(_MATCH * trial.largest_error, allowed) for allowed in trial.allowed]
     limits[worst] = _MATCH * trial.errors[worst] + min(trial.allowed[worst], trial.errors[worst] / 2)
@@ -86,14 +93,44 @@ def _conventions() -> Iterator[_Fault]:
         Cause("clamped-omega", "An ω̃ near 1 is taken for 1."): partial(with_layers, change=_snapped),
         FLOAT32: _in_float32,
     }
-    outputs: dict[Cause, Callable[[Trial], Values | None]] = {
-        Cause("normalisation", "T lacks the direct beam."): _without_direct_beam,
-        Cause("normalisation", "The beam's flux is taken normal to it: divide by μ₀."): partial(_by_mu0, 1),
-        Cause("normalisation", "The answers are divided by μ₀ once too often."): partial(_by_mu0, -1),
-        Cause("normalisation", "R and T are swapped."): lambda t: (*t.expected[1::-1], *t.expected[2:]),
-    }
     yield from (_Fault(cause, partial(_solving, alter)) for cause, alter in inputs.items())
-    yield from (_Fault(cause, predict) for cause, predict in outputs.items())
+    for text, power in ("The beam's flux is taken normal to it: divide by μ₀.", 1), (_TOO_OFTEN, -1):
+        yield _Fault(Cause("normalisation", text), partial(_scaled, 1.0, power))
+
+
+def _of_fluxes() -> Iterator[_Fault]:
+    yield _Fault(Cause("normalisation", "T lacks the direct beam."), _without_direct_beam)
+    yield _Fault(Cause("normalisation", "R and T are swapped."), lambda t: (*t.whole[1::-1], *t.whole[2:]))
+
+
+def _of_radiances() -> Iterator[_Fault]:
+    turns: dict[str, Callable[[float], float]] = {
+        "φ is counted from the sun, not from the beam's travel: take 180° − φ.": lambda phi: 180 - phi,
+        "φ is taken for radians, but it is in degrees.": math.degrees,
+    }
+    for text, turn in turns.items():
+        yield _Fault(Cause("azimuth", text), partial(_solving, partial(_turned, turn)))
+    for text, power in ("through a horizontal surface", 0), ("normal to the beam", 1):
+        cause = Cause("normalisation", f"These radiances are for a flux of π {text}.")
+        yield _Fault(cause, partial(_scaled, math.pi, power))
+    swapped = Cause("normalisation", "The rows are exchanged: μ < 0 is the light that leaves the bottom.")
+    yield _Fault(swapped, lambda t: tuple(np.reshape(t.whole, (len(t.column.mu), -1))[::-1].flat))
+    cut = Cause("fourier-series", "The series in azimuth is cut short of its 2n modes.")
+    yield _Fault(cut, _cut_short)
+
+
+def _turned(turn: Callable[[float], float], column: Column) -> Column:
+    return replace(column, phi=list(map(turn, column.phi))) if column.mu0 else column
+
+
+def _cut_short(trial: Trial) -> Values | None:
+    """The partial sum that is nearest, if one is near. Codes stop where a test of their own tells them to."""
+    if not trial.column.mu0:
+        return None
+    sums = np.cumsum([estimate(trial.column, mode) for mode in range(trial.streams - 1)], axis=0).tolist()
+    worst = trial.misses[0]
+    gap, nearest = min((abs(trial.ordered(each)[worst] - trial.got[worst]), each) for each in sums)
+    return tuple(nearest) if gap <= _MATCH * trial.errors[worst] else None
 
 
 def _other_quadrature(column: Column) -> Column:
@@ -119,14 +156,15 @@ def _in_float32(column: Column) -> Column:
 def _without_direct_beam(trial: Trial) -> Values | None:
     if not trial.column.mu0:
         return None
-    reflectance, transmittance, absorptance = trial.expected
+    reflectance, transmittance, absorptance = trial.whole
     direct = math.exp(-sum(layer.tau for layer in trial.column.layers) / trial.column.mu0)
     return reflectance, transmittance - direct, absorptance
 
 
-def _by_mu0(power: int, trial: Trial) -> Values | None:
-    mu0 = trial.column.mu0
-    return tuple(value * mu0**power for value in trial.expected) if mu0 else None
+def _scaled(factor: float, power: int, trial: Trial) -> Values | None:
+    """By a factor, and by a power of μ₀."""
+    scale = factor * (trial.column.mu0 or 1) ** power
+    return tuple(value * scale for value in trial.whole) if trial.column.mu0 or factor != 1 else None
 
 
 def _biases(misses: Sequence[Trial]) -> Iterator[_Fault]:
@@ -134,23 +172,29 @@ def _biases(misses: Sequence[Trial]) -> Iterator[_Fault]:
     ordinary = [trial for trial in misses if trial.is_ordinary]
     if len(ordinary) < _SUPPORT:
         return
-    count = min(len(trial.got) for trial in ordinary)
-    terms = [median(t.got[i] - t.expected[i] for t in ordinary) for i in range(count)]
-    parts = [median(t.got[i] / t.expected[i] - 1 for t in ordinary) for i in range(count)]
+    pairs: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for trial in ordinary:
+        for name, got, true in zip(trial.ordered(_sorts(trial)), trial.got, trial.expected, strict=False):
+            pairs[name].append((got, true))
+    terms = {name: median(got - true for got, true in each) for name, each in pairs.items()}
+    parts = {
+        name: median(got / true - 1 if true else 0 for got, true in each) for name, each in pairs.items()
+    }
 
     def scaled(trial: Trial) -> Values:
-        return tuple(true * (1 + part) for true, part in zip(trial.expected, [*parts, 0], strict=False))
+        return tuple(x * (1 + parts.get(name, 0)) for name, x in zip(_sorts(trial), trial.whole, strict=True))
 
     def shifted(trial: Trial) -> Values:
-        return tuple(true + term for true, term in zip(trial.expected, [*terms, 0], strict=False))
+        return tuple(x + terms.get(name, 0) for name, x in zip(_sorts(trial), trial.whole, strict=True))
 
     for word, amounts, predict in ("fraction", parts, scaled), ("term", terms, shifted):
-        largest = max(map(abs, amounts))
-        listed = (
-            f"{x:+.3g} in {name}"
-            for name, x in zip("RTA", amounts, strict=False)
-            if abs(x) > _MATCH * largest
-        )
+        largest = max(map(abs, amounts.values()))
+        listed = (f"{x:+.3g} in {name}" for name, x in amounts.items() if abs(x) > _MATCH * largest)
         fault = _Fault(Cause("bias", f"A bias by a constant {word}: {', '.join(listed)}."), predict)
         if 2 * sum(_reproduces(fault, trial) for trial in ordinary) > len(ordinary):
             yield fault
+
+
+def _sorts(trial: Trial) -> list[str]:
+    """For each number, the name of those that would share its bias."""
+    return [label if label.isalpha() else "the radiances" for label in labels(trial.column)]

@@ -14,11 +14,27 @@ FLOAT32 = Cause(
     "float32", "Errors of single precision. If that is meant, audit with a tolerance such as 1e-4."
 )
 
+OUTGROWN = Cause(
+    "many-streams",
+    "Ordinary cases go wrong only with many streams: check the nodes, the weights and the P_l, which lose "
+    "their digits if they are summed in powers of μ.",
+)
+
 PATTERNS = {
     "moments": "Isotropic scattering is right and the rest wrong. The moments come without the factor 2l+1, "
     "and all are to be used, unscaled: check the 2l+1 convention, and that delta-M is off.",
     "systematic": "Ordinary cases are wrong too: check the quadrature, the normalisation, that delta-M is "
     "off, and that iterations converge.",
+    "step-size": "Ordinary cases are wrong too, but an opaque layer reflects rightly: that is the error of "
+    "steps in τ, such as the first layer of a doubling. If it is meant, audit with a tolerance above it.",
+    "interpolation": "The radiances are right along the streams and wrong between them: they are "
+    "interpolated, not found from the source function. If that is meant, skip the other views.",
+    "mode-resonance": "Resonance in a higher Fourier mode: μ₀ meets one of that mode's penetration lengths. "
+    "Fluxes do not show it.",
+    "view-resonance": "The view meets a penetration length, where the source function's integral is 0/0.",
+    "view-along-beam": "The view is along the beam, or nearly: the source function's integral is 0/0 there.",
+    "grazing-view": "A view near the horizon: terms in 1/μ cancel or overflow.",
+    "steep-beam": "A beam near the vertical: its Fourier modes are small, but not zero.",
     "thin-emission": "In a thin layer with a step in B, the large term dB/dτ cancels, or is dropped.",
     "cut-off": "A cut-off: a small number is returned as exactly zero.",
     "resonance": "Resonance: μ₀ meets a penetration length, where the beam's particular solution has a pole.",
@@ -44,7 +60,8 @@ FAILURES = {
     "nan": "The answer is NaN or infinite.",
     "crash": "The solver's process died.",
     "hang": "The solver did not return. If it is only slow, give it a longer timeout.",
-    "bad-return": "The solver must return (R, T) or (R, T, A), as real numbers.",
+    "bad-return": "The solver must return real numbers: R, (R, T) or (R, T, A), or for radiances a row "
+    "for each μ with a column for each φ.",
     "missing": "The file has no row for these cases: did the program stop early? To skip a case, give it a "
     "row with R and T empty.",
     "exception": "The solver refuses a valid input.",
@@ -94,6 +111,8 @@ _IMITATED = (
     "layer-order",
     "normalisation",
     "bias",
+    "azimuth",
+    "fourier-series",
 )
 
 KINDS = tuple(dict.fromkeys((*_IMITATED, FLOAT32.kind, *PATTERNS, *TWO_STREAM, *FAILURES)))

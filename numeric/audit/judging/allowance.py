@@ -103,6 +103,8 @@ def _neighbours(column: Column, slack: float) -> Iterator[tuple[float, list[Colu
         yield step, [with_layers(column, partial(_shrink_moments, first, 1 - step))]
     if column.mu0:
         yield step, [replace(column, mu0=column.mu0 * (1 - step))]
+    if column.mu:
+        yield step, [replace(column, mu=[mu * (1 - step) for mu in column.mu])]
     near = _step_near_one(max(layer.omega for layer in column.layers), slack)
     factors = [1 - near] if near > slack else [1 - near, 1 + near]  # the two sides may differ greatly there
     yield near, [with_layers(column, partial(_scale_omega, factor)) for factor in factors]

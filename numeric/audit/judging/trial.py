@@ -1,17 +1,21 @@
 """One outcome, set against the truth."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from itertools import chain, repeat
+from typing import Any, TypeVar
 
 from ...solvers.budget import UNDERFLOW
-from ..cases.case import Column, as_case, is_plain, quantities
+from ..cases.case import Column, as_case, is_plain, labels, quantities, with_scheme
 from ..cases.suite import Probe
 from ..cases.truth import Truth, Values, certified
 from ..running.calling import Outcome
 from .allowance import Allowance, sensitivity
 from .judged import Judged
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +44,24 @@ class Trial(Judged):
     @property
     def case(self) -> dict[str, Any]:
         """The fields of the `Case`, or of the `Column` if it takes one."""
-        if not is_plain(self.column):
-            return asdict(self.column)
-        return asdict(as_case(self.column)) | {"moments": list(self.column.layers[0].moments)}
+        column, hidden = with_scheme(self.column), ("_scheme", *(() if self.column.mu else ("mu", "phi")))
+        moments = {"moments": list(column.layers[0].moments)}
+        fields = asdict(as_case(column)) | moments if is_plain(column) else asdict(column)
+        return {name: value for name, value in fields.items() if name not in hidden}
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the numbers that answer it."""
-        return quantities(self.column)
+        """Of the numbers that answer it: first those that the solver gave."""
+        return self.ordered(quantities(self.column))
+
+    def ordered(self, values: Sequence[T]) -> tuple[T, ...]:
+        """One value for each of the column's `quantities`, in the order of `names`."""
+        return tuple(values[place] for place in self._places)
 
     @property
     def got(self) -> Values:
-        """The solver's numbers. Emission has only two."""
-        return self.outcome.values[: 3 if self.column.planck is None else 2]
+        """The solver's numbers."""
+        return self.outcome.values
 
     @property
     def is_ordinary(self) -> bool:
@@ -64,6 +73,11 @@ class Trial(Judged):
     @cached_property
     def expected(self) -> Values:
         """The certified answer, rounded to float64."""
+        return self.ordered(self.whole)
+
+    @cached_property
+    def whole(self) -> Values:
+        """The same in the order of the column's `quantities`."""
         return tuple(value or 0.0 for value in self._truth)
 
     @cached_property
@@ -84,7 +98,7 @@ class Trial(Judged):
 
     def scale(self, index: int) -> float:
         """What an error is relative to: the number or, for an exact zero, the incident flux."""
-        true = self._truth[index]
+        true = self.ordered(self._truth)[index]
         return 1.0 if true is None else max(abs(true), UNDERFLOW)
 
     def condition(self, index: int) -> float:
@@ -97,9 +111,21 @@ class Trial(Judged):
 
     @cached_property
     def _floors(self) -> Values:
-        floors = (self.allowance.floor(self.column.streams, value) for value in self._truth)
-        return tuple(floor + blur for floor, blur in zip(floors, self.outcome.blur, strict=False))
+        """A radiance is a sum of modes that may cancel, so it goes by the largest of its azimuths."""
+        sizes, count = self._truth, len(self.column.phi)
+        if count:
+            rows = [sizes[start : start + count] for start in range(0, len(sizes), count)]
+            sizes = tuple(max(row, key=lambda value: abs(value or 0)) for row in rows for _ in row)
+        floors = [self.allowance.floor(self.column.streams, size) for size in self.ordered(sizes)]
+        return tuple(
+            floor + blur for floor, blur in zip(floors, chain(self.outcome.blur, repeat(0)), strict=False)
+        )
+
+    @cached_property
+    def _places(self) -> list[int]:
+        keys = labels(self.column)
+        return [keys.index(key) for key in dict.fromkeys((*self.outcome.names, *keys))]
 
     @property
     def _shifts(self) -> Values:
-        return sensitivity(self.column, self.allowance.slack)
+        return self.ordered(sensitivity(self.column, self.allowance.slack))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ..cases.case import Column, is_plain
-from ..cases.suite import G, henyey_greenstein
+from ..cases.fluxes import G, henyey_greenstein
 from ..causes.kinds import FAILURES, Cause
 from ..causes.patterns import diagnose
 from ..judging.accepting import Accepted

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..cases.case import is_plain
-from ..cases.suite import G, grid_axes, henyey_greenstein
+from ..cases.fluxes import G, grid_axes, henyey_greenstein
 from ..judging.allowance import ROUNDOFF, correct_digits
 from ..judging.trial import Trial
 from .report import Report

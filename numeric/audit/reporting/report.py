@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..cases.case import Column, is_plain
+from ..cases.case import Column, is_plain, scheme_of
 from ..judging.allowance import MARGIN, Allowance
 from ..judging.judged import Judged
 from .coverage import uncovered
@@ -18,6 +18,10 @@ _SORTS = {
     "beams": lambda trial: bool(trial.column.mu0),
     "beams at resonance": lambda trial: trial.probe.aim == "resonance",
     "beams along a stream": lambda trial: trial.probe.aim == "stream",
+    "resonance of the higher modes": lambda trial: trial.probe.aim == "mode-resonance",
+    "views along the beam": lambda trial: trial.probe.aim == "view-along-beam",
+    "views at resonance": lambda trial: trial.probe.aim == "view-resonance",
+    "views near the horizon": lambda trial: trial.probe.aim == "grazing-view",
     "anisotropic scattering": lambda trial: any(trial.column.layers[0].moments[1:]),
     "stacks": lambda trial: len(trial.column.layers) > 1,
     "a reflecting surface": lambda trial: bool(trial.column.albedo),
@@ -67,7 +71,7 @@ class Report:
         """The sorts of case, and the values of inputs, of which the audit says nothing."""
         counts = {f"{n} streams": lambda trial, n=n: trial.streams == n for n in self.streams}
         untried = ["stacks, surfaces and emission"] * all(is_plain(trial.column) for trial in self.trials)
-        return [*uncovered(self.trials, counts | _SORTS, _INPUTS), *untried]
+        return [*uncovered(self.trials, counts | _SORTS, _INPUTS), *untried, *_never_given(self.trials)]
 
     def as_json(self) -> dict[str, Any]:
         """Plain data."""
@@ -106,11 +110,16 @@ class Report:
         return Content(self._title(), self.passed, self._verdict(), remarks, rows)
 
     def _setting(self) -> dict[str, Any]:
-        return {"quadrature": self.trials[0].column.quadrature}
+        column = self.trials[-1].column
+        scheme = scheme_of(column)
+        rule = scheme.nodes.name if scheme.nodes else column.quadrature
+        return {"quadrature": rule, "delta_m": scheme.delta_m, "radiances": bool(column.mu)}
 
     def _title(self) -> str:
-        rule = self.trials[0].column.quadrature
-        return f"Audit of {self.solver}, with {', '.join(map(str, self.streams))} {rule} streams"
+        setting = self._setting()
+        rule = "" if self.closure and self.streams == [2] else f" {setting['quadrature']}"
+        what = "the radiances of " * setting["radiances"] + self.solver
+        return f"Audit of {what}, with {', '.join(map(str, self.streams))}{rule} streams"
 
     def _rule(self) -> str:
         allowance = self.allowance
@@ -176,10 +185,22 @@ class Report:
         yield from (("", line) for line in _comparison(trial))
 
 
+def _never_given(trials: Sequence[Any]) -> list[str]:
+    given = {key for trial in trials for key in trial.outcome.names}
+    parts = (
+        {"I1": "radiances at the bottom", "I4": "radiances at the top"}
+        if trials[0].column.mu
+        else {"R": "R", "T": "T"}
+    )
+    return [words for key, words in parts.items() if given and key not in given]
+
+
 def _comparison(trial: Judged) -> Iterator[str]:
     names = trial.names
     if trial.status == "wrong":
-        for i in sorted(trial.misses):
+        for i in sorted(
+            trial.misses[: 2 if names[0].startswith("I(") else None]
+        ):  # radiances fail by the row
             yield f"{names[i]} should be {trial.expected[i]!r}, but is {trial.got[i]!r}"
         worst, lost = trial.misses[0], trial.digits_lost
         if lost:
@@ -210,6 +231,8 @@ def _region(columns: list[Column]) -> str:
         parts.append(unbroken("diffuse light"))
     if beams := [column.mu0 for column in columns if column.mu0]:
         parts.append(spread_of("mu0", beams))
+    if views := [column.mu[-1] for column in columns if column.mu]:
+        parts.append(spread("|μ| = {}", views))
     if any(column.albedo for column in columns):
         parts.append(spread("surface albedo {}", [column.albedo for column in columns]))
     if any(column.planck for column in columns):

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from ..cases.case import Column, Layer, is_plain
-from ..cases.suite import henyey_greenstein
+from ..cases.fluxes import henyey_greenstein
 from ..running.loading import Target
 
 _WIDTH = 72
@@ -49,7 +49,8 @@ def _column(column: Column) -> list[str]:
 
 def _shared(column: Column) -> list[str]:
     rule = [f"quadrature={column.quadrature!r}"] if column.quadrature != "double-gauss" else []
-    return [f"streams={column.streams}", f"mu0={column.mu0!r}", *rule]
+    views = [f"mu={column.mu!r}", f"phi={column.phi!r}"] if column.mu else []
+    return [f"streams={column.streams}", f"mu0={column.mu0!r}", *rule, *views]
 
 
 def _moments(name: str, moments: Sequence[float]) -> str:

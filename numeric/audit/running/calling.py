@@ -2,12 +2,12 @@
 
 import reprlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cases.case import Solver
+from ..cases.case import Case, Column, Solver, labels
 
 _LONGEST = 300  # characters of a solver's message that are kept
 # Warnings that say nothing about the answer.
@@ -28,7 +28,7 @@ Reader = Callable[[Any], Outcome]  # of what a solver returns; it raises TypeErr
 
 
 def call(solver: Solver, case: Any, read: Reader | None = None) -> Outcome:
-    """Run the solver, whatever it raises or returns. Unless `read` says otherwise, that is R, T and A."""
+    """Run the solver, whatever it raises or returns. Without `read`, the case is a `Case` or a `Column`."""
     with warnings.catch_warnings(record=True) as caught:
         try:
             answer = solver(case)
@@ -37,7 +37,7 @@ def call(solver: Solver, case: Any, read: Reader | None = None) -> Outcome:
         except BaseException as error:  # SystemExit too
             return Outcome("exception", message=describe(error))
     try:
-        outcome = read(answer) if read else Outcome("answered", _numbers(answer))
+        outcome = read(answer) if read else _outcome(answer, case)
     except (TypeError, ValueError, OverflowError):
         return Outcome("bad-return", message=one_line(f"returned {reprlib.repr(answer)}"))
     said = [w.message for w in caught if not issubclass(w.category, _HOUSEKEEPING)]
@@ -55,10 +55,32 @@ def one_line(text: str) -> str:
     return line if len(line) <= _LONGEST else line[:_LONGEST] + "…"
 
 
-def _numbers(answer: Any) -> tuple[float, ...]:
-    if not isinstance(answer, tuple | list | np.ndarray) or len(answer) not in (2, 3):
+def _outcome(answer: Any, case: Case | Column) -> Outcome:
+    """None stands for a number that the solver does not have."""
+    values = _radiances(answer, case) if case.mu else _fluxes(answer)
+    given = {key: real_number(x) for key, x in zip(labels(case), values, strict=False) if x is not None}
+    if not given:
         raise TypeError
-    return tuple(map(real_number, answer[:2] if answer[-1] is None and len(answer) == 3 else answer))
+    return Outcome("answered", tuple(given.values()), names=tuple(given))
+
+
+def _fluxes(answer: Any) -> Sequence[Any]:
+    """From R alone, from (R, T, A) or its start, or from a mapping with those keys."""
+    if isinstance(answer, Mapping):
+        if not answer.keys() <= set("RTA"):
+            raise TypeError
+        return [answer.get(key) for key in "RTA"]
+    values = list(answer) if isinstance(answer, tuple | list) or np.ndim(answer) else [answer]
+    if len(values) > 3:
+        raise TypeError
+    return values
+
+
+def _radiances(answer: Any, case: Case | Column) -> Sequence[Any]:
+    rows = [[None] * len(case.phi) if row is None else list(row) for row in answer]
+    if list(map(len, rows)) != [len(case.phi)] * len(case.mu):
+        raise TypeError
+    return [value for row in rows for value in row]
 
 
 def real_number(value: Any) -> float:

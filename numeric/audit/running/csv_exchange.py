@@ -10,16 +10,20 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import InputError
 from ...files.rows import Record, is_number, read_records
 from ...files.text import FilePath, blaming
 from ...problem.exact import quote
-from ..cases.case import Column, Layer, is_plain
-from ..cases.suite import STREAMS, Probe, probe_numbered, select
+from ..cases.case import Column, Layer, is_plain, labels, scheme_of
+from ..cases.nodes import NodeFunction, NodeRule
+from ..cases.radiances import AZIMUTHS
+from ..cases.suite import Probe, Streams, probe_numbered, select
 from ..cases.truth import estimate
 from .calling import Outcome
+from .loading import stated_scheme
 
-_ANSWERS = ("r", "t", "a")
 # NaN and infinity as C, Fortran and spreadsheets print them, and Fortran's field that overflowed.
 _NOT_FINITE = re.compile(r"[+-]?([qs]?nan.*|inf(inity)?|1\.#.*|∞)|\*+|#(NUM|DIV|VALUE|N/A).*", re.IGNORECASE)
 _SKIPPED = ("", "skip", "skipped", "na")
@@ -29,16 +33,19 @@ _ECHO = 0.01  # an input that was printed with three digits is still within this
 def export_cases(
     path: FilePath,
     *,
-    streams: int | Iterable[int] = STREAMS,
-    quadrature: str = "double-gauss",
+    streams: Streams = None,
+    quadrature: str | NodeFunction = "double-gauss",
     columns: bool = False,
+    delta_m: str | None = None,
+    radiances: bool = False,
 ) -> int:
     """Write the cases, a row to a layer, and return their count. A file that differs is never overwritten."""
-    probes = select(streams, quadrature, columns)
+    name, scheme = stated_scheme(quadrature, delta_m)
+    probes = select(streams, name, columns, scheme, radiances)
     width = max(probe.column.streams for probe in probes)
     rows = [row for probe in probes for row in _rows(probe, columns)]
     text = io.StringIO()
-    writer = csv.DictWriter(text, _header(columns, width), restval=0.0, lineterminator="\n")
+    writer = csv.DictWriter(text, _header(columns, radiances, width), restval=0.0, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     content = text.getvalue().encode()
@@ -48,27 +55,31 @@ def export_cases(
     return len(probes)
 
 
-def read_results(path: FilePath) -> tuple[dict[Probe, Outcome], list[str]]:
+def read_results(path: FilePath, own: NodeRule | None = None) -> tuple[dict[Probe, Outcome], list[str]]:
     """An outcome for every case of each number of streams that the file has, and notes on its digits."""
-    records = read_records(path, ["case", "R", "T"])
+    records = read_records(path, ["case"], one_of=("R", "T", "I1", "I4"))
     with blaming(path):
         rows: dict[Probe, list[Record]] = defaultdict(list)
         for record in records:
             with blaming(f"line {record.line}"):
-                rows[probe_numbered(_case_number(record.cells["case"]))].append(record)
-        if len({probe.column.quadrature for probe in rows}) != 1:
-            raise InputError("it mixes the cases of two quadratures" if rows else "it has no rows of results")
-        rounding = {name: _Rounding(record.cells.get(name, "") for record in records) for name in _ANSWERS}
+                rows[probe_numbered(_case_number(record.cells["case"]), own)].append(record)
+        kinds = {(p.column.quadrature, scheme_of(p.column), bool(p.column.mu)) for p in rows}
+        if len(kinds) != 1:
+            mixed = "quadratures" if len({kind[0] for kind in kinds}) > 1 else "audits"
+            raise InputError(f"it mixes the cases of two {mixed}" if rows else "it has no rows of results")
+        keys = {key for probe in rows for key in labels(probe.column) if key.lower() in records[0].cells}
+        rounding = {key: _Rounding(record.cells[key.lower()] for record in records) for key in keys}
         outcomes = {probe: _outcome(probe, found, rounding) for probe, found in rows.items()}
-    streams, quadrature = {probe.column.streams for probe in rows}, next(iter(rows)).column.quadrature
-    probes = select(streams, quadrature, not all(is_plain(probe.column) for probe in rows))
+    (quadrature, scheme, radiances), whole = kinds.pop(), not all(is_plain(probe.column) for probe in rows)
+    probes = select({probe.column.streams for probe in rows}, quadrature, whole, scheme, radiances)
     missing = Outcome("missing", message="no row")
     return {probe: outcomes.get(probe, missing) for probe in probes}, _notes(rounding)
 
 
-def _header(columns: bool, width: int) -> list[str]:
+def _header(columns: bool, radiances: bool, width: int) -> list[str]:
     extra = ["layers", "layer", "albedo", "planck_top", "planck_bottom", "surface_planck"] if columns else []
-    return ["case", "streams", "tau", "omega", "mu0", *extra, *(f"p{l}" for l in range(width))]
+    views = ["mu", *(f"phi{place + 1}" for place in range(len(AZIMUTHS)))] if radiances else []
+    return ["case", "streams", "tau", "omega", "mu0", *views, *extra, *(f"p{l}" for l in range(width))]
 
 
 def _rows(probe: Probe, columns: bool) -> Iterator[dict[str, float]]:
@@ -78,6 +89,8 @@ def _rows(probe: Probe, columns: bool) -> Iterator[dict[str, float]]:
     for index, layer in enumerate(column.layers):
         row = {"case": probe.number, "streams": column.streams, "mu0": column.mu0 or 0.0}
         row |= {"tau": layer.tau, "omega": layer.omega} | {f"p{l}": p for l, p in enumerate(layer.moments)}
+        if column.mu:
+            row |= {"mu": column.mu[-1]} | {f"phi{place}": phi for place, phi in enumerate(column.phi, 1)}
         if columns:
             row |= {"layers": len(column.layers), "layer": index + 1, "albedo": column.albedo}
             row |= {"planck_top": planck[index], "planck_bottom": planck[index + 1]}
@@ -140,7 +153,7 @@ def _outcome(probe: Probe, records: list[Record], rounding: dict[str, _Rounding]
     for line, cells in records:
         with blaming(f"line {line}"):
             received = _echoed(received, cells)
-            if outcome := _answer(cells, rounding):
+            if outcome := _answer(cells, probe.column, rounding):
                 answers.setdefault(repr(outcome.values), (line, outcome))
     if len(answers) > 1:
         first, second, *_ = (line for line, _ in answers.values())
@@ -151,18 +164,24 @@ def _outcome(probe: Probe, records: list[Record], rounding: dict[str, _Rounding]
     if received == probe.column:
         return outcome
     # The inputs were rounded, either before the solver read them or after: both must pass.
-    shifts = (abs(a - b) for a, b in zip(estimate(received), estimate(probe.column), strict=True))
-    return outcome._replace(blur=tuple(a + b for a, b in zip(outcome.blur, shifts, strict=False)))
+    changes = abs(np.subtract(estimate(received), estimate(probe.column))).tolist()
+    shifts = dict(zip(labels(received), changes, strict=True))
+    return outcome._replace(
+        blur=tuple(x + shifts[key] for key, x in zip(outcome.names, outcome.blur, strict=True))
+    )
 
 
-def _answer(cells: dict[str, str], rounding: dict[str, _Rounding]) -> Outcome | None:
-    given = {name: cells[name] for name in _ANSWERS if cells.get(name, "").lower() not in _SKIPPED}
+def _answer(cells: dict[str, str], column: Column, rounding: dict[str, _Rounding]) -> Outcome | None:
+    """`rounding` has the file's columns of answers. A row that lacks one, but for A, was cut short."""
+    given = {key: cells[key.lower()] for key in labels(column) if key in rounding}
+    given = {key: cell for key, cell in given.items() if cell.lower() not in _SKIPPED}
     if not given:
         return None
-    if not {"r", "t"} <= given.keys():
-        raise InputError("give both R and T, or leave the row's answers empty to skip its case")
-    blur = [rounding[name].blur(cell) for name, cell in given.items()]
-    return Outcome("answered", tuple(map(_value, given.values())), blur=(*blur, 0.0))
+    if not (needed := rounding.keys() - {"A"}) <= given.keys():
+        names = "both R and T" if len(needed) == 2 else ", ".join(sorted(needed))
+        raise InputError(f"give {names}, or leave the row's answers empty to skip its case")
+    blur = tuple(rounding[key].blur(cell) for key, cell in given.items())
+    return Outcome("answered", tuple(map(_value, given.values())), blur=blur, names=tuple(given))
 
 
 def _echoed(column: Column, cells: dict[str, str]) -> Column:
@@ -184,7 +203,8 @@ def _echoed(column: Column, cells: dict[str, str]) -> Column:
     if len(layers) == 1 or cells.get("layer", "") in map(str, range(1, len(layers) + 1)):
         index = int(cells["layer"]) - 1 if len(layers) > 1 else 0
         layers[index] = _echoed_layer(layers[index], read)
-    return replace(column, layers=layers, mu0=read("mu0", column.mu0 or 0.0) or column.mu0)
+    views = [math.copysign(min(1.0, read("mu", abs(mu))) or mu, mu) for mu in column.mu]
+    return replace(column, layers=layers, mu0=read("mu0", column.mu0 or 0.0) or column.mu0, mu=views)
 
 
 def _echoed_layer(layer: Layer, read: Callable[[str, float], float]) -> Layer:
@@ -194,7 +214,7 @@ def _echoed_layer(layer: Layer, read: Callable[[str, float], float]) -> Layer:
 
 
 def _notes(rounding: dict[str, _Rounding]) -> list[str]:
-    digits = min(rounding["r"].digits, rounding["t"].digits)
+    digits = min((each.digits for key, each in rounding.items() if key != "A"), default=0)
     if not 2 <= digits < 15:
         return []
     return [f"The file gives at most {digits} digits, and is judged no more finely: print 17."]

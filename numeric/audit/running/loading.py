@@ -13,6 +13,8 @@ from ...errors import InputError
 from ...extras import require
 from ...problem.exact import quote
 from ..cases.case import Solver
+from ..cases.nodes import RADAU, NodeFunction, own_rule
+from ..cases.scheme import DELTA_M, PLAIN, Scheme
 
 # By lower-case name: the module of the adapter, and the package that it calls.
 _ADAPTERS = {
@@ -33,7 +35,7 @@ class Target(NamedTuple):
     adapter: bool = False  # which takes a `Case` as well
 
 
-def identify(solver: str | Solver, quadrature: str, columns: bool) -> Target:
+def identify(solver: str | Solver, quadrature: str, columns: bool, scheme: Scheme = PLAIN) -> Target:
     """Check all that can be checked without running the user's code."""
     if callable(solver):
         return Target(getattr(solver, "__name__", type(solver).__name__), _source(solver), columns)
@@ -43,12 +45,42 @@ def identify(solver: str | Solver, quadrature: str, columns: bool) -> Target:
         place, name = _split(solver)
         return Target(solver, f"{Path(place).resolve()}:{name}" if _is_file(place) else solver, columns)
     package = _ADAPTERS[solver.lower()][1]
+    if scheme != PLAIN:
+        raise InputError(f"{solver} is called with Gauss streams and without delta-M, not with {scheme}")
     if package == "twonstream":
         return Target(f"twonstream {version(package)} float64", "float64", columns=True, adapter=True)
     if quadrature != "double-gauss":
         raise InputError(f"{package} has only double-Gauss streams: leave the quadrature at its default")
     require(package, "peers")
     return Target(f"{package} {version(package)}", package, columns=True, adapter=True)
+
+
+def stated_scheme(quadrature: str | NodeFunction, delta_m: str | None) -> tuple[str, Scheme]:
+    """The quadrature that the cases name, and what is known of the solver's scheme before it is run."""
+    if delta_m not in (None, *DELTA_M):
+        raise InputError(
+            f"delta_m names the moment f = p_l by its l: {', '.join(DELTA_M)}, not {quote(delta_m)}"
+        )
+    if quadrature in ("gauss", "double-gauss"):
+        return str(quadrature), Scheme(delta_m=delta_m)
+    rule = RADAU if quadrature == "radau" else own_rule(_node_function(quadrature))
+    return rule.name, Scheme(rule, delta_m)
+
+
+def _node_function(quadrature: str | NodeFunction) -> NodeFunction:
+    if callable(quadrature):
+        return quadrature
+    if not (isinstance(quadrature, str) and ":" in quadrature):
+        raise InputError(
+            "quadrature must be 'gauss' or 'double-gauss', 'radau', or a function such as FILE.py:FUNCTION, "
+            f"not {quote(quadrature)}"
+        )
+    try:
+        return load_solver(quadrature)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"cannot load {quadrature}: {type(error).__name__}: {quote(error)}") from error
 
 
 def load_solver(name: str) -> Solver:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from ...errors import InputError
-from ..cases.case import Column, as_case
+from ..cases.case import Column, as_case, with_scheme
 from .calling import Outcome
 from .worker import Worker
 
@@ -35,7 +35,9 @@ class Runner:
         """The solver is given it as a `Column` if `whole`, and otherwise as a `Case`."""
         top = column.layers[0]
         inputs = column.streams, len(column.layers), top.tau, top.omega, column.mu0, column.mu0 is None
-        return self.run(column if whole else as_case(column), inputs, max(1.0, column.streams / 32) ** 2)
+        return self.run(
+            with_scheme(column) if whole else as_case(column), inputs, max(1.0, column.streams / 32) ** 2
+        )
 
     def run(self, case: Any, inputs: Sequence[Hashable], size: float = 1.0) -> Outcome:
         """`inputs` are what a hang might be due to, and `size` is the work, beside a small case's."""

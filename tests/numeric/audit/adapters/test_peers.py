@@ -1,6 +1,7 @@
 """The adapters are right where the peers are, and the audit finds the peers' known faults."""
 
 import runpy
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 
 from twonstream.numeric import InputError
 from twonstream.numeric.audit import Column, Layer, audit, load_solver
-from twonstream.numeric.audit.cases.truth import certified
+from twonstream.numeric.audit.cases.truth import certified, cosines
 
 RELEASES = {"PythonicDISORT": "1.8", "nanodisort": "0.3.0", "disortpp": "1.2.1"}
 AGREEMENT = 1e-11  # disortpp, the least accurate, is off by up to 1e-12 on mild cases
@@ -35,6 +36,15 @@ def test_an_adapter_poses_the_problem_that_is_certified(peer, name):
     assert load_solver(peer)(column) == pytest.approx(
         certified(column, (column.mu0,))[:2], rel=AGREEMENT, abs=0
     )
+
+
+@pytest.mark.parametrize("name", ["surface in a beam", "surface in diffuse light", "emitting surface"])
+@pytest.mark.parametrize("peer", RELEASES)
+def test_an_adapter_gives_the_radiances_that_are_certified(peer, name):
+    pytest.importorskip(peer)
+    mu = cosines(MILD[name])[2] if peer == "PythonicDISORT" else 0.35
+    column = replace(MILD[name], mu=(-mu, mu), phi=(0.0, 70.0, 180.0))
+    np.testing.assert_allclose(np.ravel(load_solver(peer)(column)), certified(column, ()), rtol=AGREEMENT)
 
 
 def failures(peer, streams):

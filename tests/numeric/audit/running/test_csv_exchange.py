@@ -106,7 +106,7 @@ def test_an_empty_row_is_skipped_but_a_missing_one_is_a_finding(cases, judge):
     ("lines", "words"),
     [
         (["case,R,T"], "no rows"),
-        (["case,R", "2001,0"], "column T"),
+        (["case,A", "2001,0"], "column R or T"),
         (["case,R,T", "7,0,1"], "line 2: there is no case 7"),
         (["case,R,T", "first,0,1"], "line 2: the case must be a number"),
         (["case,R,T", "2001,zero,1"], "line 2: 'zero' is not a number"),
