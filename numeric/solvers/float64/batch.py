@@ -9,14 +9,14 @@ import numpy as np
 from ...problem.batch import nonzero
 from ...problem.members import Members
 from ...problem.posing import Problem
-from .column import Column
-from .diffuse import diffuse_energies
-from .lighting import lighting
-from .peaked import too_peaked
-from .split import Array
-from .stack import chunk_size
-from .strata import Strata, strata
-from .streams import Streams
+from .arithmetic.split import Array
+from .columns.column import Column
+from .columns.lighting import lighting
+from .columns.stack import chunk_size
+from .directions.streams import Streams
+from .layers.diffuse import diffuse_energies
+from .medium.peaked import too_peaked
+from .medium.strata import Strata, strata
 
 _BLOCK_ENTRIES = 2**19  # moments that are gathered at a time: each layer is a step in Python
 

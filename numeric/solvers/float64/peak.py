@@ -11,7 +11,7 @@ import numpy as np
 from ...problem.light import Source
 from ...problem.phase import Phase
 from ...problem.posing import Problem
-from .split import Array
+from .arithmetic.split import Array
 
 
 class _Peak(NamedTuple):
@@ -55,7 +55,7 @@ def _peak(phase: Phase, streams: int, delta_m: bool) -> _Peak:
     powers = sum((share * float(g) ** l for share, g in endless), 0.0 * l)
     f = listed[streams] + powers[streams] if delta_m else 0.0
     kept = float(1 - phase.moments(streams + 1)[-1]) if f > 0.5 else 1 - f
-    return _Peak(kept, (2 * l + 1) * np.where(l < streams, f - powers, listed), endless)
+    return _Peak(kept, (2.0 * l + 1) * np.where(l < streams, f - powers, listed), endless)
 
 
 def _cut(problem: Problem, index: int, depth: Fraction, tau: Array, extinction: Array) -> tuple[Array, Array]:

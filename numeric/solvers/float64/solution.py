@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, partial
-from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,14 @@ from ...problem.members import Members, member
 from ...problem.posing import Problem
 from ...problem.sizes import MAX_BALL_STREAMS
 from ..protocol import ENERGIES, Query, Reading, Solution, one_by_one
+from .arithmetic.split import Array
 from .batch import Batch
-from .column import Column, mirrored
-from .field import SCALARS, Levels
-from .places import Places, exact_places, float_places
-from .radiance import Radiance
-from .split import Array
-from .streams import streams
+from .columns import matrices
+from .columns.column import Column
+from .columns.field import SCALARS, Levels
+from .columns.places import Places, exact_places, float_places
+from .columns.radiance import Radiance
+from .directions.streams import streams
 
 _LEAST_COSINE = Fraction(1, 10**30)  # powers of τ/μ stay far from overflow
 _DIGITS = 17  # enough to round to float64
@@ -90,11 +90,11 @@ class Float64Solution:
         name, level, size = query.name, query.level, 2 * self._rule.pairs
         if name in ("cosines", "weights"):
             mu = self._rule.mu
-            row = np.append(-mu[::-1], mu) if name == "cosines" else mirrored(self._rule.weight)
+            row = np.append(-mu[::-1], mu) if name == "cosines" else matrices.mirrored(self._rule.weight)
             return np.tile(row, (self._members.count, 1))
         if level is None:
-            own = (size,) if name == "penetration_lengths" else (size, size)
-            return self._with_hard(self._batch.gather(methodcaller(name), own), query)
+            shape = (size,) * (1 if name == "penetration_lengths" else 2)
+            return self._with_hard(self._batch.gather(getattr(matrices, name), shape), query)
         shape, own = self._level_shape(level), () if name in SCALARS else (size,)
         if name in SCALARS and self._members.count * math.prod(shape) <= _KEPT_LEVELS:
             values = self._all_scalars(level, math.prod(shape))[:, SCALARS.index(name)].copy()
@@ -125,8 +125,8 @@ class Float64Solution:
             return self._radiance.intensity(placing(column), views, azimuths, query.mode).swapaxes(0, 1)
 
         values = self._with_hard(self._batch.gather(compute, shape), query)
-        peaked = np.flatnonzero(np.isnan(values).any((1, 2, 3)))
-        if peaked.size:
+        peaked = np.flatnonzero(np.isnan(values).any((1, 2, 3))).tolist()
+        if peaked:
             self._warn_of_peak()
         for index in peaked:
             values[index] = self._from_ball(index, query).reshape(shape)

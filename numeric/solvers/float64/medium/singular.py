@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .split import Array
+from ..arithmetic.split import Array
 
 # A correction x of the vectors leaves an error of order x².
 _SETTLED, _SMALL = 1e-8, 1e-4

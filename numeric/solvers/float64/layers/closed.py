@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.closure import Gammas
-from .integrals import convolve
-from .split import Array
-from .strata import Strata
+from ....problem.closure import Gammas
+from ..arithmetic.integrals import convolve
+from ..arithmetic.split import Array
+from ..medium.strata import Strata
 
 Fates = tuple[Array, Array, Array]  # the parts of a flux that are reflected, transmitted and absorbed
 
@@ -34,7 +34,7 @@ def heating(gammas: Gammas, coalbedo: Any, diffuse: Any, direct: Any, planck: An
 
 def decay_rate(gammas: Gammas) -> Array:
     """k, whose square γ₁² − γ₂² is formed from a."""
-    return np.sqrt(_floats(gammas.a * (gammas.a + 2 * gammas.gamma2)))
+    return _floats(np.sqrt(_floats(gammas.a * (gammas.a + 2 * gammas.gamma2))))
 
 
 class ClosedLayers:

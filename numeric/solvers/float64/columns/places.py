@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem.exact import FLOAT_TYPES, exact
-from ...problem.levels import BOUNDARIES, Level
-from ...problem.posing import Problem
-from .split import Array, running_sum
+from ....problem.exact import FLOAT_TYPES, exact
+from ....problem.levels import BOUNDARIES, Level
+from ....problem.posing import Problem
+from ..arithmetic.split import Array, running_sum
 
 
 class Places(NamedTuple):
@@ -31,7 +31,7 @@ class Places(NamedTuple):
         """From an array at [layer or boundary, member, …], each level's own entry, plus `shift`."""
         if len(array) == 1:
             return array
-        return array[self.layer + shift, np.arange(array.shape[1])]
+        return np.asarray(array[self.layer + shift, np.arange(array.shape[1])])
 
 
 def exact_places(problem: Problem, level: Level) -> Places | None:

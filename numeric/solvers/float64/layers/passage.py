@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .integrals import convolve
+from ..arithmetic.integrals import convolve
+from ..arithmetic.split import Array
+from ..directions.rays import Rays
+from ..medium.phase_sums import PhaseParts, phase_parts
 from .layer import Inside, Layers
-from .phase_sums import PhaseParts, phase_parts
 from .profile import Along
-from .rays import Rays
-from .split import Array
 
 
 class Passage:

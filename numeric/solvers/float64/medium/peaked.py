@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.sizes import MAX_BALL_STREAMS
-from .linear import plus_diagonal
+from ....problem.sizes import MAX_BALL_STREAMS
+from ..arithmetic.linear import plus_diagonal
+from ..arithmetic.split import Array
+from ..directions.streams import FEW_PAIRS, Streams
 from .moments import Moments
 from .scattering import Scattering
-from .split import Array
 from .strata import Strata
-from .streams import FEW_PAIRS, Streams
 
 _LEAST_EFFICIENCY = 1e-4  # a computed η is known to a few 1e-16, which is 1e-12 of this
 _LEAST_LOSS = 9e-4  # 1 − p_l; the most forward phase function of 2048 streams has 1/1025
@@ -47,7 +47,7 @@ def _indefinite(rule: Streams, strata: Strata) -> Any:
     size = max(1, _ENTRIES // (rule.pairs**2 * len(rule.orders)))
     for start in range(0, len(suspects), size):
         some = tuple(suspects[start : start + size, :2].T)
-        medium = Scattering(rule, Moments(value[some], value[some], np.False_, omega[some], omega[some]))
+        medium = Scattering(rule, Moments.plain(value[some]))
         found[some] = _has_small_efficiency(medium, omega[some]).any(-1, keepdims=True)
     return found
 
@@ -77,7 +77,8 @@ def _largest_gain(rule: Streams, moments: Array) -> Array:
 @lru_cache(maxsize=32)
 def _overlaps(rule: Streams) -> tuple[float, float]:
     """The largest eigenvalue of 1 − η if the first n moments were 1, and if all were."""
-    ones = 1.0 * (np.arange(2 * rule.pairs) < np.reshape([rule.pairs, 2 * rule.pairs], (2, 1, 1)))
-    gains = Scattering(rule, Moments(ones, ones, np.False_, ones, ones)).gains()
+    ones = np.ones((2, 1, 2 * rule.pairs))
+    ones[0, :, rule.pairs :] = 0
+    gains = Scattering(rule, Moments.plain(ones)).gains()
     low, whole = np.linalg.eigvalsh(np.array(gains)).max((0, 2, 3))
     return low, whole

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .split import Array, split, split_exact
+from ..arithmetic.split import Array, split, split_exact
 from .streams import FEW_PAIRS, Streams
 
 

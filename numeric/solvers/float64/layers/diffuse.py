@@ -5,10 +5,10 @@ Fluxes of diffuse light need no single ray to be accurate, so the modes give the
 
 import numpy as np
 
-from .modes import amplitudes, find_modes, half_layer
-from .split import Array
-from .strata import Strata
-from .streams import Streams
+from ..arithmetic.split import Array
+from ..directions.streams import Streams
+from ..medium.modes import amplitudes, find_modes, half_layer
+from ..medium.strata import Strata
 
 _MOST_LOST = 100  # R is a difference, which may be this much smaller than its terms
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .split import COARSE_BITS, Array, split
+from ..arithmetic.split import COARSE_BITS, Array, split
 
 
 class PhaseParts(NamedTuple):

@@ -4,15 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arithmetic.split import Array
+from ..directions.rays import Rays
+from ..directions.streams import Streams
+from ..medium.modes import Modes, find_modes, sharpen
+from ..medium.strata import Strata
 from .closed import ClosedLayers, gammas_of
 from .layer import Layers
-from .modes import Modes, find_modes, sharpen
 from .passage import Passage, beams_to_views
-from .rays import Rays
 from .slab import Fates, Sent, uniform
-from .split import Array
-from .strata import Strata
-from .streams import Streams
 
 _PLAIN_PAIRS = 32  # past these, the most grazing stream holds too little of the light for plain products
 

@@ -4,14 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from .closed import gammas_of, heating
+from ..arithmetic.split import Array, running_sum
+from ..directions.rays import Rays
+from ..layers.closed import gammas_of, heating
+from ..medium.phase_sums import coefficients, phase_parts
+from ..medium.strata import Strata
 from .column import Column, planck_at
 from .lighting import stream_index
-from .phase_sums import coefficients, phase_parts
 from .places import Places
-from .rays import Rays
-from .split import Array, running_sum
-from .strata import Strata
 
 SCALARS = (
     "flux_up",
@@ -65,7 +65,8 @@ class Levels:
 
     @cached_property
     def actinic_flux(self) -> Array:
-        return _dot(self.streams, np.tile(self.rule.density, 2)) + (self.beams / self.rays.mu).sum(-1)
+        beams: Array = (self.beams / self.rays.mu).sum(-1)
+        return _dot(self.streams, np.tile(self.rule.density, 2)) + beams
 
     @property
     def k_integral(self) -> Array:
@@ -142,4 +143,4 @@ def horizon(column: Column, places: Places) -> Array:
 
 
 def _dot(rows: Array, weights: Array) -> Array:
-    return np.einsum("...i,i->...", rows, weights.astype(float))  # type: ignore[no-any-return]
+    return np.asarray(np.einsum("...i,i->...", rows, weights.astype(float)))

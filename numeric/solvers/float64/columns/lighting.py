@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem.light import Source
-from ...problem.members import Members, member
-from ...problem.planck import Planck, enclose
-from ...problem.posing import Problem
-from ..flint_precision import working_precision
-from .rays import Rays, nodes_of
-from .split import Array
-from .streams import Streams
+from ....problem.light import Source
+from ....problem.members import Members, member
+from ....problem.planck import Planck, enclose
+from ....problem.posing import Problem
+from ...flint_precision import working_precision
+from ..arithmetic.split import Array
+from ..directions.rays import Rays, nodes_of
+from ..directions.streams import Streams
 
 _FAINT = 1e-250
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .linear import plus_diagonal, solve
+from ..arithmetic.linear import plus_diagonal, solve
+from ..arithmetic.split import Array
 from .scattering import Scattering, Spectrum
 from .singular import left_singular
-from .split import Array
 
 _TERMS = 72  # enough for ten digits of the vectors at 32 streams
 _HARDLY_ABSORBING = 0.05  # above this 1−ω̃, a rounding of η is 20 of the slowest rate's own at most
@@ -93,7 +93,7 @@ def _by_cholesky(medium: Scattering, omega: Array, coalbedo: Array) -> Modes:
     """For a phase function that is met once, and so is not worth diagonalising."""
     rule, lost = medium.rule, -omega[..., None, None]
     even_slope, odd_slope = (plus_diagonal(lost * part, 1 / rule.mu) for part in medium.phase[:2])
-    root = np.linalg.cholesky(odd_slope)
+    root = np.asarray(np.linalg.cholesky(odd_slope), float)
     rate2, vectors = left_singular(_Triangular(root, even_slope))
     even, odd = root @ vectors, solve(root.mT, vectors)
     if rule.is_mean:

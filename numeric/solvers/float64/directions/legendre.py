@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .split import Array, split
+from ..arithmetic.split import Array, split
 
 _SCALE = 2.0**250  # Λ_m^m may be 1e-330 and still grow to 1 before l reaches 2048
 
@@ -36,7 +36,7 @@ def _recur(start: Array, gain: Array, drag: Array, forcing: Array | None = None)
         values[2:] = forcing
     for before, value, following, a, b in zip(values, values[1:], values[2:], gain, drag, strict=False):
         following += a * value - b * before
-    return values[1:]
+    return np.asarray(values[1:])
 
 
 def _degrees(orders: range, count: int) -> Array:
@@ -62,4 +62,5 @@ def _roots(orders: range, count: int) -> Array:
 @lru_cache(maxsize=16)
 def _first_factors(count: int) -> Array:
     """Λ_m^m(0) for m < `count`."""
-    return np.sqrt(np.cumprod(np.append(1, 1 - 0.5 / np.arange(1, count))))
+    squares: Array = np.cumprod(np.append(1, 1 - 0.5 / np.arange(1, count)))
+    return np.sqrt(squares)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem.batch import to_float
-from ...problem.phase import Phase
-from .split import Array, product_error, roundings, sum_error
-from .streams import Streams
+from ....problem.batch import to_float
+from ....problem.phase import Phase
+from ..arithmetic.split import Array, product_error, roundings, sum_error
+from ..directions.streams import Streams
 
 # Plain sums serve a phase function up to this height Σ(2l+1)|p_l|, by quadrature, and this p_l.
 _PLAIN_HEIGHT, _PLAIN_MOMENT = {True: 40, False: 260}, 0.95
@@ -25,6 +25,11 @@ class Moments(NamedTuple):
     peak: Array  # f, the part of the scattered light that counts as not scattered
     kept: Array  # 1 − f
 
+    @classmethod
+    def plain(cls, value: Array) -> "Moments":
+        """Floats that are taken as they are."""
+        return cls(value, np.zeros((1, 1, 1, 1)), np.False_, np.zeros((1, 1, 1)), np.ones((1, 1, 1)))
+
     @property
     def loss(self) -> Array:
         """1 − p_l."""
@@ -37,13 +42,11 @@ def layer_moments(rule: Streams, phases: Sequence[Phase], delta_m: bool) -> Mome
     value = _tables(phases, count)
     sharp = _is_sharp(rule, value)
     rest = np.zeros(value.shape if sharp.any() else (1, 1, count))
-    for layer in np.flatnonzero(sharp.any(1)):
+    for layer in np.flatnonzero(sharp.any(1)).tolist():
         rest[layer] = _rest(phases[layer], value[layer])
     if delta_m:
         return _scaled(rule, value[:, :, None], rest[:, :, None])
-    return Moments(
-        value[:, :, None], rest[:, :, None], sharp[..., None], np.zeros((1, 1, 1)), np.ones((1, 1, 1))
-    )
+    return Moments.plain(value[:, :, None])._replace(rest=rest[:, :, None], sharp=sharp[..., None])
 
 
 def _tables(phases: Sequence[Phase], count: int) -> Array:

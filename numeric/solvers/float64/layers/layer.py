@@ -3,10 +3,10 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from .modes import Modes, amplitudes, half_layer
+from ..arithmetic.split import Array
+from ..medium.modes import Modes, amplitudes, half_layer
+from ..medium.scattering import Scattering
 from .profile import Profile
-from .scattering import Scattering
-from .split import Array
 
 
 class Inside(NamedTuple):

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .integrals import convolve, mean_decay
-from .split import Array
-from .streams import streams
+from ..arithmetic.integrals import convolve, mean_decay
+from ..arithmetic.split import Array
+from ..directions.streams import streams
 
 _SMOOTH, _DEGREES, _RULE = 2.0, 8, streams(10, "double-gauss")
 _MOST_LOST = 64  # a difference may be this much smaller than its terms
@@ -66,7 +66,7 @@ class Profile:
     @cached_property
     def half_mean(self) -> Array:
         """∫ φ(s) ds."""
-        return self.lost / (self.kappa * (1 + self.faded))
+        return np.asarray(self.lost / (self.kappa * (1 + self.faded)))
 
     @cached_property
     def first_moment(self) -> Array:
@@ -139,13 +139,13 @@ class Along:
     def green(self, beams: "Along", beam: int, onward: Any) -> Array:
         """∬ e^(−x₀s′)·G(s′, s)·e^(−xs) for one beam, with 1 − s for the last s in `onward` rows."""
         modes, view = self.profile, self.slant
-        parts = beams.slant, beams.faded, beams.near, beams.far, beams.in_basis, beams.smooth
-        x, faded, near, far, in_basis, smooth = (part[..., beam, None, :] for part in parts)
+        parts = beams.slant, beams.faded, beams.near, beams.far, beams.in_basis
+        x, faded, near, far, in_basis = (part[..., beam, None, :] for part in parts)
         top, bottom = view * ~onward, view * onward
         lit, unlit = np.where(onward, self.faded, 1), np.where(onward, 1, self.faded)
         of_beam = np.where(onward, faded, 1) * self.near + np.where(onward, 1, faded) * self.far
         beam_gap, view_gap = modes.square - x**2, modes.square - view**2
-        by_beam, smooth = abs(beam_gap) > abs(view_gap), smooth & self.smooth
+        by_beam, smooth = abs(beam_gap) > abs(view_gap), self.smooth & (x < _SMOOTH)
         plain, gap = convolve(x + top, bottom), np.where(by_beam, beam_gap, view_gap)
         difference = plain - np.where(by_beam, of_beam, lit * near + unlit * far)
         values = modes.through(self.in_basis * np.where(onward, _U.mirror, 1) * in_basis)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arithmetic.split import Array
+from ..directions.streams import Streams
 from .moments import Moments
 from .phase_sums import PhaseParts, coefficients, phase_parts
-from .split import Array
-from .streams import Streams
 
 
 class Spectrum(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .linear import plus_diagonal, solve
-from .split import Array
+from ..arithmetic.linear import plus_diagonal, solve
+from ..arithmetic.split import Array
 
 _TRAPPED = 0.9  # of the flux, in a round trip between two slabs
 

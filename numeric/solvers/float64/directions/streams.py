@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from ..arithmetic.split import Array, split_exact
 from .legendre import legendre
-from .split import Array, split_exact
 
 MEAN = range(1)  # the orders of the mean over azimuth
 FEW_PAIRS = 64  # up to here, tables on the streams are small enough to keep many

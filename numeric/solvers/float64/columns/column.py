@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .closed import decay_rate, gammas_of
+from ..arithmetic.split import Array, running_sum
+from ..directions.rays import Rays
+from ..directions.streams import Streams
+from ..layers.slab import lit, loss
+from ..medium.modes import Modes
+from ..medium.strata import Strata
 from .lighting import Lighting
-from .modes import Modes, find_modes
 from .places import Places
-from .rays import Rays
-from .slab import lit, loss
-from .split import Array, running_sum
 from .stack import Stack, chunk_size
-from .strata import Strata
-from .streams import Streams
 
 
 class Crossing(NamedTuple):
@@ -42,32 +41,6 @@ class Column:
         up, down = self._leaving
         back, onward = np.where(self._from_top, up, down), np.where(self._from_top, down, up)
         return np.stack([np.vecdot(x, self.lighting.share)[:, 0] for x in (back, onward, absorbed)], -1)
-
-    def penetration_lengths(self) -> Array:
-        """Of the first layer."""
-        if self.strata.closure:
-            rate = decay_rate(gammas_of(self.strata, np.moveaxis(self.lighting.rays.mu, -1, 0)))[..., None]
-        else:
-            rate = find_modes(self.strata.medium(self.rule), self.strata.omega, self.strata.coalbedo).rate
-        with np.errstate(divide="ignore"):
-            return np.concatenate([-1 / rate, 1 / rate[..., ::-1]], axis=-1)[0, :, 0]
-
-    def albedo_matrix(self) -> Array:
-        """Ω (114)."""
-        return self._albedo[0]
-
-    def scattering_matrix(self) -> Array:
-        """S (111)."""
-        mu = mirrored(self.rule.mu)
-        return self._albedo[0] * (mu / mu[:, None])
-
-    def emissivity_matrix(self) -> Array:
-        """In a thin cloud 1 − S_ii cancels, so there it is the sum of all that the stream loses."""
-        (albedo, absorbed), emissivity = self._albedo, 0.0 - self.scattering_matrix()
-        each = np.arange(2 * self.rule.pairs)
-        kept, lost = albedo[:, each, each], (albedo * (each != each[:, None])).sum(1) + absorbed
-        emissivity[:, each, each] = np.where(kept > 0.5, lost, 1 - kept)
-        return emissivity
 
     @cached_property
     def width(self) -> int:
@@ -116,11 +89,11 @@ class Column:
             thermal = ~(self._from_top | self._from_bottom)
             rising = rising + thermal * (2 * np.pi * light.coalbedo * light.planck)[..., None]
         if not light.albedo.any():
-            return rising
+            return np.asarray(rising)
         # The surface gets the light again and again. What a round trip loses is known without cancellation.
         falling = z @ lit(slab[..., n + 1 :, :], self._falling, np.zeros_like(self._falling)) + self._direct
         lost = light.coalbedo * (z @ z) + light.albedo * (loss(z, slab, top=False) @ z)[..., 0]
-        return (rising * (z @ z) + light.albedo[..., None] * falling) / lost[..., None]
+        return np.asarray((rising * (z @ z) + light.albedo[..., None] * falling) / lost[..., None])
 
     @cached_property
     def _falling(self) -> Array:
@@ -195,16 +168,6 @@ class Column:
             modes = Modes(*(places.take(x)[None] for x in modes))
         return Stack(self.rule, halves, self.lighting.rays, above, below, modes=modes)
 
-    @cached_property
-    def _albedo(self) -> tuple[Array, Array]:
-        """Ω, and the fraction absorbed of each stream."""
-        n, z = self.rule.pairs, mirrored(self.rule.flux)
-        cold = self.strata._replace(planck=None)
-        slab = Stack(self.rule, cold, self.lighting.rays, careful=True).whole[:, 0]
-        entering = np.append(np.arange(n)[::-1], np.arange(n, 2 * n))
-        leaving = 1 + (entering + n) % (2 * n)
-        return slab[:, leaving][..., entering] * (z[:, None] / z), slab[:, 0, entering] / z
-
 
 def planck_at(strata: Strata, places: Places) -> Array | float:
     """B on some levels."""
@@ -212,8 +175,3 @@ def planck_at(strata: Strata, places: Places) -> Array | float:
         return 0.0
     top, bottom = map(places.take, strata.planck)
     return top * places.below[..., None] + bottom * places.above[..., None]
-
-
-def mirrored(values: Array) -> Array:
-    """The values of one hemisphere on all 2n streams, in ascending μ."""
-    return np.append(values[::-1], values)

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .modes import Modes
-from .rays import Rays
-from .response import Response
-from .slab import Pile, add, balance, lit
-from .split import Array, running_sum
-from .strata import Strata
-from .streams import Streams
+from ..arithmetic.split import Array, running_sum
+from ..directions.rays import Rays
+from ..directions.streams import Streams
+from ..layers.response import Response
+from ..layers.slab import Pile, add, balance, lit
+from ..medium.modes import Modes
+from ..medium.strata import Strata
 
 _CACHED_ENTRIES = 2**17  # matrix entries in one array that stay in the processor's cache
 _MOST_ENTRIES = 2**20  # and those up to which a column of ordinary length is still held whole
@@ -52,7 +52,7 @@ class Stack:
     def whole(self) -> Array:
         """The slab of all the layers."""
         return self._slab(
-            range(self.count), keep=self.count * self.rule.pairs**2 < 8 * _MOST_ENTRIES * self._longest
+            range(self.count), keep=self.count * self.rule.pairs**2 < 2 * _MOST_ENTRIES * self._longest
         )
 
     @property
@@ -115,7 +115,7 @@ class Stack:
             balance(self.rule.flux, slab)
         if keep:
             self._junctions[run] = junction[0]
-        return slab[0]
+        return np.asarray(slab[0])
 
     def _fill(self, run: range, light: Array, absorbed: Array) -> None:
         if not (halves := self._halves(run)):

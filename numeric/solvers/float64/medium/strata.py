@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem.closure import Closure
-from ...problem.members import Members
-from ...problem.phase import Phase
-from ...problem.posing import Problem
+from ....problem.closure import Closure
+from ....problem.members import Members
+from ....problem.phase import Phase
+from ....problem.posing import Problem
+from ..arithmetic.split import Array
+from ..directions.streams import FEW_PAIRS, Streams
 from .moments import Moments, layer_moments
 from .scattering import Scattering
-from .split import Array
-from .streams import FEW_PAIRS, Streams
 
 
 class Strata(NamedTuple):

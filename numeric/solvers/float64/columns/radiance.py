@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from ..arithmetic.split import Array, split, split_exact
+from ..directions.rays import Rays, nodes_of
+from ..directions.streams import MEAN, Streams, harmonics
+from ..medium.peaked import too_peaked
 from .column import Column
 from .field import horizon
 from .lighting import Lighting
-from .peaked import too_peaked
 from .places import Places
-from .rays import Rays, nodes_of
-from .split import Array, split, split_exact
 from .stack import chunk_size
-from .streams import MEAN, Streams, harmonics
 
 _VIEW_ENTRIES = 2**16  # of an array with a row of modes for each view
 _KEPT_ENTRIES = 2**19  # of one matrix of all the kept layers; with the others, 100 to 200 MB

@@ -1,0 +1,1 @@
+"""Sums, systems and integrals that keep their digits. Nothing here knows of light."""

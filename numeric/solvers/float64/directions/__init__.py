@@ -1,0 +1,1 @@
+"""The streams, the rays between them, and the Legendre functions on both."""
