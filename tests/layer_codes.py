@@ -1,10 +1,11 @@
 """Two-stream layer functions as their authors write them: sound, or with the faults of public codes."""
 
 import math
-from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import textbook
+from generated import routine
 
 OUTPUTS = ("r_diffuse", "t_diffuse", "r_direct", "t_direct", "t_total", "source_up", "source_down")
 
@@ -53,4 +54,23 @@ def plain(gammas=pifm, floor=0.0, guard=0.0, cap=math.inf):
     return layer
 
 
-longwave = partial(plain, partial(diffusivity, 1.66))
+def sound(closure):
+    """The generated routine, which takes arrays too."""
+    return routine(closure, "python")
+
+
+def changed(solver, change):
+    """With the outputs that `change(inputs, outputs)` gives in place of its own."""
+
+    def layer(**inputs):
+        outputs = solver(**inputs)
+        return outputs | change(SimpleNamespace(**inputs), outputs)
+
+    return layer
+
+
+def within(region, faulty, solver, names):
+    """With those outputs from another solver, for the inputs in a region."""
+    return changed(
+        solver, lambda x, _: {name: faulty(**vars(x))[name] for name in names} if region(x) else {}
+    )

@@ -13,6 +13,7 @@ Point = Mapping[str, float]
 Search = Generator[list[Point], list[R], T]
 
 _STRIDES = (2.0, 2.0, 1.0, 0.5, 0.25)  # of a climb, in e-foldings
+_WAYPOINTS = (0.2, 0.55, 1.0)  # on the way to the end of an axis, since the end may have a fault of its own
 _SHARPNESS = 2e-4  # to which an edge is found, relative to its input or, if that is less, to its distance
 _LINEAR = 0.1  # the change of a linear input that counts as an e-folding
 
@@ -94,11 +95,19 @@ def edge(start: Point, axis: Axis, end: float, is_faulty: Callable[[R], bool]) -
 
     The distance is bisected in its logarithm first, since a fault may be one step of the type wide.
     """
-    origin = inner = start[axis.name]
-    if origin == end or is_faulty((yield [{**start, axis.name: end}])[0]):
+    origin = start[axis.name]
+    if origin == end:
         return end
     whole = axis.place(end) - axis.place(origin)
-    near, far, outer = axis.roundoff, abs(whole), end
+    values = [*(axis.moved(origin, share * whole) for share in _WAYPOINTS[:-1]), end]
+    faulty = list(map(is_faulty, (yield [{**start, axis.name: value} for value in values])))
+    if all(faulty):
+        return end
+    first = faulty.index(False)
+    near, inner = (
+        (abs(whole) * _WAYPOINTS[first - 1], values[first - 1]) if first else (axis.roundoff, origin)
+    )
+    far, outer = abs(whole) * _WAYPOINTS[first], values[first]
     while far - near > _SHARPNESS * min(1.0, far):
         middle = math.sqrt(near * far) if far > 2 * near else (near + far) / 2
         value = axis.moved(origin, math.copysign(middle, whole))

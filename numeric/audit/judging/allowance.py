@@ -17,7 +17,7 @@ ROUNDOFF = 2.0**-53
 MARGIN = 1000  # roundings of each input that a stable solver may amount to
 _FLOAT32_ROUNDOFF = 2.0**-24
 _FLOAT32_UNDERFLOW = 1e-30  # the least normal float32 over its roundoff: below it, sums lose terms
-_FLOAT32_MARGIN, _FLOAT32_STEPS, _FLOAT32_BUDGET = 32, 4, 2e-5
+_FLOAT32_MARGIN, _FLOAT32_STEPS, _FLOAT32_BUDGET = 32, 5, 2e-5
 # A term of a transmission may underflow before it is multiplied by τ/μ₀ and by τ.
 _DEEP_UNDERFLOW, _FLOAT32_DEEP_UNDERFLOW = 1e-270, 1e-25
 _CROSS_TERMS = 1.01  # rounding ω̃ up to 1 spends all of its share, and magnifies the other inputs' effects
@@ -56,7 +56,7 @@ class Allowance:
         return min(self.tolerance, MARGIN * _FLOAT32_ROUNDOFF)
 
     def albedo_slack(self, omega: Any) -> Any:
-        """The same for ω̃. Next to 1, float32 has so few steps that only four are forgiven."""
+        """The same for ω̃. Next to 1, float32 has so few steps that only five are forgiven."""
         if self.float32:
             return self.slack * (1 - omega) + _FLOAT32_STEPS * _FLOAT32_ROUNDOFF * omega
         return self.slack + 0 * omega

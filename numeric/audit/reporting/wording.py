@@ -60,6 +60,11 @@ def spread_of(name: str, values: Sequence[float]) -> str:
     return spread(symbol(name) + " = {}", values)
 
 
+def rounded(value: float) -> float:
+    """To three digits, of its distance from 1 if it is just below that."""
+    return 1 - float(f"{1 - value:.3g}") if 0.9 < value < 1 else float(f"{value:.3g}")
+
+
 def reach(spans: Sequence[Span]) -> str:
     """How far a fault goes along each input."""
     whole = [symbol(span.axis.name) for span in spans if span.is_whole]
@@ -69,12 +74,9 @@ def reach(spans: Sequence[Span]) -> str:
 
 def _reach(span: Span) -> str:
     name, width = span.axis.name, span.high - span.low
-    if name == "omega" and span.low > 0.999 and width:
-        return spread_of(name, [span.low, span.high])
+    if name == "omega" and span.low > 0.98 and width:
+        return spread("1−ω̃ = {}", [float(f"{1 - x:.3g}") for x in (span.low, span.high)])
     if width > 0.01 * abs(span.high):
-        ends = (
-            1 - float(f"{1 - x:.3g}") if 0.9 < x < 1 else float(f"{x:.3g}") for x in (span.low, span.high)
-        )
-        return spread_of(name, list(ends))
+        return spread_of(name, [rounded(span.low), rounded(span.high)])
     middle = f"{symbol(name)} = {span.low + width / 2:.7g}"
     return unbroken(f"{middle} ± {width / 2:.2g}" if width else f"{middle} alone")

@@ -1,34 +1,30 @@
 """A two-stream audit, from start to finish."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
 from ...problem.closure import Named, Own
 from ...solvers.protocol import Progress
 from ..cases.case import Solver
-from ..causes.kinds import Cause
 from ..judging.accepting import Accepted
 from ..judging.allowance import Allowance
-from ..reporting.findings import Finding, ranked
+from ..reporting.findings import ranked
 from ..running.calling import one_line
 from ..running.loading import Target
+from .arrays import compare_arrays
 from .cases.response import OUTPUTS
 from .cases.space import Ranges, Space
 from .cases.suite import resonances, survey
-from .causes.diagnosis import diagnose
 from .inquiry import Inquiry
 from .judging.evidence import Evidence
 from .judging.identifying import Identity, identify
-from .judging.trial import LayerTrial
-from .reporting.findings import Subject, findings, groups, partial_trials, whole_trials
+from .reporting.findings import Sorted, Subject, findings, groups, leads, whole_trials
 from .reporting.report import LayerReport, identity_note, range_note
 from .running.session import session
 
 _SAMPLES, _RESONANCES = 1000, 150
 _FINEST = 1e-12  # tolerance, since the search is guided by float64
-
-Findings = dict[bool, Sequence[Finding[LayerTrial]]]  # by whether they are accepted
 
 
 @dataclass(frozen=True)
@@ -52,35 +48,21 @@ def audit_function(
     """Survey a layer function, find its closure, aim at its resonances, and follow up what fails."""
     with session(solver, terms.allowance.float32, timeout, progress) as running:
         space = Space.of(terms.ranges, terms.allowance.float32, running.arguments)
-        identity = identify(running.attempt(survey(space, _SAMPLES)), terms.closure, terms.allowance)
+        surveyed = running.begin(survey(space, _SAMPLES), terms.allowance.roundoff)
+        identity = identify(surveyed, terms.closure, terms.allowance)
         if "mu0" in running.arguments:
             running.attempt(resonances(space, identity.model, _RESONANCES))
-        inquiry, subject = (
-            Inquiry(running, space, identity, terms.allowance),
-            Subject(running.arguments, target.source, running.form),
+        subject = Subject(running.arguments, target.source, running.form)
+        inquiry = Inquiry(running, space, identity, terms.allowance)
+        evidence, rules = inquiry.climbed()
+        note, found = compare_arrays(running, evidence, subject, terms.accepted)
+        promising = (
+            leads(groups(evidence, rules, subject), terms.accepted) if evidence.answers.finite.any() else ()
         )
-        evidence = inquiry.evidence()
-        rules = diagnose(evidence, identity)
-        inquiry.climb(evidence, rules)
-        evidence = inquiry.evidence()
-        sorted_trials = list(groups(evidence, rules, subject))
-        if arrays := inquiry.mismatches(evidence):
-            sorted_trials.append((arrays[0], partial_trials(*arrays[1:], subject)))
-        found = _findings(sorted_trials, subject, terms.accepted)
-        found[False] = inquiry.with_extents(found[False], rules)
-    note = (
-        "It was also called with arrays."
-        if arrays
-        else "It takes no arrays, and was called with numbers only."
-    )
-    return _report(target.title, evidence, identity, space, subject, terms, found, [note])
-
-
-def _findings(
-    sorted_trials: Iterable[tuple[Cause, list[LayerTrial]]], subject: Subject, accepted: Accepted
-) -> Findings:
-    found = [pair for cause, trials in sorted_trials for pair in findings(cause, trials, subject, accepted)]
-    return {known: ranked(f for is_known, f in found if is_known == known) for known in (False, True)}
+        evidence, followed = inquiry.extents(list(promising), evidence, rules)
+    for cause, trials in groups(evidence, rules, subject):
+        found += findings(cause, trials, subject, terms.accepted, followed)
+    return _report(target.title, evidence, identity, space, terms, found, [note, *_strays(evidence)])
 
 
 def _report(
@@ -88,19 +70,20 @@ def _report(
     evidence: Evidence,
     identity: Identity,
     space: Space,
-    subject: Subject,
     terms: Terms,
-    found: Findings,
+    found: Sequence[Sorted],
     notes: Sequence[str],
 ) -> LayerReport:
-    is_stated = terms.closure is not None
+    is_stated, kinds = terms.closure is not None, {finding.kind for _, finding in found}
+    if identity.measured and "closure" not in kinds:  # the γ's were off by a fault that has been named
+        identity = identity._replace(fits=True)
     return LayerReport(
         title,
-        tuple(found[False]),
-        tuple(found[True]),
-        tuple(whole_trials(evidence, subject)),
+        ranked(finding for is_known, finding in found if not is_known),
+        ranked(finding for is_known, finding in found if is_known),
+        tuple(whole_trials(evidence, space.arguments)),
         terms.allowance,
-        (identity_note(identity, is_stated), range_note(space), *notes, *_strays(evidence)),
+        (identity_note(identity, is_stated), range_note(space), *notes),
         str(identity.model.closure) if identity.fits or is_stated else None,
         identity=identity,
         space=space,

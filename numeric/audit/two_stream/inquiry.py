@@ -1,30 +1,33 @@
-"""Following up the survey of a layer function: uphill, to the edges of each fault, and with arrays."""
+"""Following up the survey of a layer function: uphill, and to the edges of each fault."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..causes.kinds import TWO_STREAM, Cause
 from ..judging.allowance import Allowance
-from ..reporting.findings import Finding
 from ..searching import Axis, Point, Search, Span, carry_out, climb, extent, together
 from .cases.response import DIRECT, Array
 from .cases.space import Space
-from .cases.suite import ORDINARY
-from .causes.patterns import is_telling
+from .causes.diagnosis import diagnose
 from .causes.rules import NONE, Rule, label
 from .judging.evidence import Answers, Attempt, Evidence
 from .judging.identifying import Identity
-from .judging.trial import LayerTrial
+from .reporting.findings import Lead
 from .running.session import Session
 
 _NEAR_MISSES, _FAULTS = 3, 6  # from how many the search climbs
-_FOLLOWED = 10  # findings whose extent is found
+_FOLLOWED = 12  # faults whose extent is found
 _EVERYWHERE = ("closure", "systematic", "single-constant", "float32", "normalisation", "array-mismatch")
 _COSTLY = ("hang", "crash")
+_ROUNDING = {
+    "cancellation",
+    "thin-emission",
+    "near-conservative",
+    "negative-flux",
+}  # which shade into each other
 
 
 class _Result(NamedTuple):
@@ -40,13 +43,17 @@ class Inquiry:
     """A session, and the model by which its answers are judged."""
 
     def __init__(self, session: Session, space: Space, identity: Identity, allowance: Allowance) -> None:
-        self._session, self._space, self._model, self._allowance = session, space, identity.model, allowance
+        self._session, self._space, self._identity, self._allowance = session, space, identity, allowance
 
-    def evidence(self, attempts: Sequence[Attempt] | None = None) -> Evidence:
-        """Of those attempts, or of all so far."""
-        return Evidence(Answers(attempts or self._session.attempts), self._model, self._allowance)
+    def climbed(self) -> tuple[Evidence, list[Rule]]:
+        """All the evidence and its causes, after the climbs. If they found something new, it is diagnosed."""
+        rules = diagnose(evidence := self._evidence(self._session.attempts), self._identity)
+        self._climb(evidence, rules)
+        evidence = self._evidence(self._session.attempts)
+        is_explained = not (label(evidence, rules) == len(rules) - 1).any()
+        return evidence, rules if is_explained else diagnose(evidence, self._identity)
 
-    def climb(self, evidence: Evidence, rules: Sequence[Rule]) -> None:
+    def _climb(self, evidence: Evidence, rules: Sequence[Rule]) -> None:
         """From the answers that came nearest to failing, and from the worst of each cause."""
         results, axes = self._results(evidence, rules), self._space.free
         passing = [result for result in results if (result.labels == NONE).all()]
@@ -59,40 +66,36 @@ class Inquiry:
             climbs.append(climb(start.attempt.point, score(start), axes, score))
         carry_out(together(climbs), partial(self._attempt, rules))
 
-    def with_extents(
-        self, findings: Sequence[Finding[LayerTrial]], rules: Sequence[Rule]
-    ) -> list[Finding[LayerTrial]]:
-        """The findings, each with the reach of its fault about its example."""
-        followed = [f for f in findings if f.kind not in (*_EVERYWHERE, *_COSTLY)][:_FOLLOWED]
+    def extents(
+        self, leads: Sequence[Lead], evidence: Evidence, rules: Sequence[Rule]
+    ) -> tuple[Evidence, list[Lead]]:
+        """The reach of each fault about its example, and all the evidence after that."""
+        followed = [lead for lead in leads if lead.cause.kind not in (*_EVERYWHERE, *_COSTLY)][:_FOLLOWED]
         searches: list[Search[_Result, list[Span]]] = [
-            extent(f.example.point, self._axes(f.example), _is_like(f, rules)) for f in followed
+            extent(lead.example.point, self._axes(lead), _is_like(lead, rules)) for lead in followed
         ]
-        spans = dict(zip(followed, carry_out(together(searches), partial(self._attempt, rules)), strict=True))
-        return [replace(finding, extent=tuple(spans.get(finding, ()))) for finding in findings]
+        spans = carry_out(together(searches), partial(self._attempt, rules))
+        found = [lead._replace(extent=tuple(own)) for lead, own in zip(followed, spans, strict=True)]
+        # A bisection ends where its rule does, and the layers just past that would seem to have another cause.
+        everything, count = self._evidence(self._session.attempts), len(evidence.got)
+        labels = label(everything, rules)
+        is_known = np.isin(labels, [NONE, *np.unique(labels[:count])]).all(axis=1)
+        return self._evidence(list(compress(everything.answers.attempts, is_known))), found
 
-    def mismatches(self, evidence: Evidence) -> tuple[Cause, Evidence, Array] | None:
-        """The answers that are right one by one and wrong in an array, if the function takes arrays."""
-        answered = [a for a in evidence.answers.attempts if a.outcome.status == "answered"]
-        points = [attempt.point for attempt in answered]
-        if len(points) < 2 or not self._session.attempt_at_once(points[:ORDINARY]):
-            return None
-        if not (attempts := self._session.attempt_at_once(points)):
-            return None
-        singly, at_once = self.evidence(answered), self.evidence(attempts)
-        # Vector and scalar instructions may round apart, and cancellation magnifies that.
-        differs = at_once.wrong & is_telling(self._allowance.roundoff, at_once)
-        cells = singly.answers.finite & ~singly.wrong & differs
-        return Cause("array-mismatch", TWO_STREAM["array-mismatch"]), at_once, cells
-
-    def _axes(self, trial: LayerTrial) -> list[Axis]:
-        """At resonance ω̃ and g only move the pole, as μ₀ does."""
-        has_beam = DIRECT[trial.columns].any()
-        is_tuned = has_beam and trial.evidence.detuning[trial.row] < 0.02 and trial.point["omega"] > 0
-        unused = ("omega", "g") if is_tuned else () if has_beam else ("mu0",)
+    def _axes(self, lead: Lead) -> list[Axis]:
+        """At resonance ω̃ and g only move the pole, as μ₀ does. To rounding errors g is mere chance."""
+        trial, unused = lead.example, {"g"} if lead.cause.kind in _ROUNDING else set()
+        if not DIRECT[trial.columns].any():
+            unused |= {"mu0"}
+        elif trial.evidence.detuning[trial.row] < 0.02 and trial.point["omega"] > 0:
+            unused |= {"omega", "g"}
         return [axis for axis in self._space.free if axis.name not in unused]
 
+    def _evidence(self, attempts: Sequence[Attempt]) -> Evidence:
+        return Evidence(Answers(attempts), self._identity.model, self._allowance)
+
     def _attempt(self, rules: Sequence[Rule], points: list[Point]) -> list[_Result]:
-        return self._results(self.evidence(self._session.attempt(points)), rules)
+        return self._results(self._evidence(self._session.attempt(points)), rules)
 
     @staticmethod
     def _results(evidence: Evidence, rules: Sequence[Rule]) -> list[_Result]:
@@ -113,12 +116,17 @@ def _size(index: int, result: _Result) -> float:
     return float(result.sizes[result.labels == index].max(initial=0))
 
 
-def _is_like(finding: Finding[LayerTrial], rules: Sequence[Rule]) -> Callable[[_Result], bool]:
-    """Whether a layer fails as the finding's example does."""
-    status = finding.example.outcome.status
-    if finding.example.status == "wrong":
-        index = [rule.cause for rule in rules].index(Cause(finding.kind, finding.cause))
-        return lambda result: bool((result.labels == index).any())
+def _is_like(lead: Lead, rules: Sequence[Rule]) -> Callable[[_Result], bool]:
+    """Whether a layer fails as the example does."""
+    status = lead.example.outcome.status
+    if lead.example.status == "wrong":
+        cause = lead.cause
+        alike = [
+            i
+            for i, rule in enumerate(rules)
+            if rule.cause == cause or {rule.cause.kind, cause.kind} <= _ROUNDING
+        ]
+        return lambda result: bool(np.isin(result.labels[lead.example.columns], alike).any())
     return lambda result: (
         result.attempt.outcome.status == status
         and (status != "answered" or not np.isfinite(result.attempt.outcome.values).all())

@@ -67,7 +67,10 @@ class Model:
         # The binary values are meant, and so is a flux that the closure makes negative.
         with warnings.catch_warnings(action="ignore", category=PrecisionWarning):
             diffuse, direct = fluxes(Light.diffuse())[::2], fluxes(Light.beam(mu0))
-            sources = [flux / math.pi for flux in fluxes(Light.none(), (top, bottom))[::2]]
+            emitted = (
+                fluxes(Light.none(), (top, bottom))[::2] if tau and omega < 1 and top + bottom else [0.0, 0.0]
+            )
+        sources = [flux / math.pi for flux in emitted]
         return np.asarray([*diffuse, *direct, *sources] * self.factors(Layers.of([point]))[0])
 
     def conventions(self) -> Iterator[str]:

@@ -10,11 +10,11 @@ from ..cases.response import OUTPUTS, Array
 from ..judging.evidence import Evidence
 from ..judging.identifying import Identity
 from . import patterns
-from .imitation import imitate
+from .imitation import imitate, reproducing, sharing
 from .patterns import named
-from .rules import Rule
+from .rules import NONE, Rule, label
 
-_SPREAD = 10  # how far an error that all cases share may exceed its largest in the ordinary ones
+_SPREAD = 20  # how far an error that all cases share may exceed its usual size in the ordinary ones
 _GROSS = 1e-2  # an error in ordinary cases past which the hard ones have nothing to add
 _MISTYPED = 1e-4  # the same for a difference in a γ
 
@@ -35,37 +35,42 @@ def _rules(evidence: Evidence, identity: Identity, left: Array) -> Iterator[Rule
     if identity.is_single:
         yield named("float32", lambda e: ~replace(e, allowance=single).wrong)
     yield patterns.conservative_emission()
-    yield from imitate(evidence, left.copy(), patterns.is_telling(roundoff, evidence))
-    yield from patterns.deep_layers(evidence, left, roundoff)
-    yield from patterns.beers_law(evidence, left, roundoff, identity.fits)
-    shared = _shared(identity, left) if not (identity.is_single and identity.fits) else None
-    yield from shared[:1] if shared else ()
+    small, gross = _shared(identity)
+    distinct = left & ~small[0].covers(evidence) if small else left.copy()
+    faults = list(imitate(evidence, distinct, patterns.is_telling(roundoff, evidence)))
+    yield from map(reproducing, faults)
+    deep = list(patterns.deep_layers(evidence, left, roundoff))
+    yield from map(patterns.if_gross, deep)
+    beers_law = list(patterns.beers_law(evidence, left, roundoff, identity))
+    yield from map(patterns.off_resonance, beers_law)
+    yield from [*small[:1], *deep]
+    yield from patterns.pole(evidence, left & (label(evidence, beers_law) == NONE), roundoff)
+    yield from [*beers_law, *gross]
+    yield from (sharing(fault) for fault in faults if fault.distance is None)
     yield patterns.negative_flux()
     yield from patterns.branches(evidence, left, roundoff)
     yield from patterns.rounding(roundoff)
-    yield from shared[1:] if shared else ()
+    yield from small[1:]
+    yield from patterns.rounding(roundoff, margin=30)
     yield named("inaccurate", lambda e: e.wrong)
 
 
-def _shared(identity: Identity, left: Array) -> list[Rule]:
-    """An error that the ordinary cases have too. If it is small, it accounts only for errors of its size.
+def _shared(identity: Identity) -> tuple[list[Rule], list[Rule]]:
+    """The rules for an error that the ordinary cases have too: those if it is small, and if it is gross.
 
-    The first rule is for relative errors, and the second, which other causes precede, for absolute ones.
+    A small one accounts only for errors of its own size: first relative ones and, at the last, absolute ones.
     """
     ordinary, failing = identity.ordinary, identity.failing
-    if not failing.any():
-        return []
-    errors = np.where(ordinary.answers.finite, ordinary.errors / ordinary.scale, 0.0)
-    level = float(np.quantile(errors[ordinary.wrong & failing], 0.9))
+    if not failing.any() or (identity.is_single and identity.fits):
+        return [], []
+    level = float(np.quantile((ordinary.errors / ordinary.scale)[ordinary.wrong & failing], 0.6))
     cause = _shared_cause(identity, level)
     if level > (_GROSS if identity.fits else _MISTYPED):
-        return [
+        return [], [
             Rule(cause, lambda e: e.wrong & (failing | (not identity.fits and identity.measured is None)))
         ]
-    return [
-        Rule(cause, lambda e: e.errors <= _SPREAD * level * e.scale * (1 + e.steepness) + e.allowed),
-        Rule(cause, lambda e: e.errors <= _SPREAD * level * e.unit),
-    ]
+    relative = Rule(cause, lambda e: e.errors <= _SPREAD * level * e.scale * (1 + e.steepness) + e.allowed)
+    return [relative, Rule(cause, lambda e: e.errors <= _SPREAD * level * e.unit)], []
 
 
 def _shared_cause(identity: Identity, level: float) -> Cause:

@@ -81,26 +81,33 @@ def _mildest(attempts: Sequence[Attempt]) -> list[Attempt]:
 
 def _best(answers: Answers, allowance: Allowance, closures: Sequence[Named | Own], fit_d: bool) -> Identity:
     def judged(model: Model) -> Identity:
-        return Identity(Evidence(answers, model, allowance), _misfits(model, answers).min() < _NEAR)
+        return Identity(Evidence(answers, model, allowance), bool(_misfits(model, answers).min() < _NEAR))
 
     def distance(model: Model) -> float:
         """A tie goes to the first, which has the fewer conventions."""
         return round(float(np.log(_misfits(model, answers) + 4 * allowance.roundoff + 1e-14).sum()), 1)
 
-    models = [_with_factors(Model(c, delta), answers) for delta, c in product((False, True), closures)]
+    models = [_with_factors(Model(c, delta), answers) for delta, c in product(_scalings(answers), closures)]
     best = judged(min(models, key=distance))
     if fit_d and best.failing.any():
         fitted = [model for model in _diffusivities(answers, allowance) if judged(model).fits]
         best = judged(min([best.model, *fitted], key=distance))
     if best.is_single or not best.failing.any():
         return best
-    measured = measure(best.ordinary)
+    bare = (replace(best.model, delta=delta, direct=Factor()) for delta in _scalings(answers))
+    measurements = (measure(judged(model).ordinary) for model in dict.fromkeys([best.model, *bare]))
+    measured = next(filter(None, measurements), None)
     if measured is None or measured.departure < _SINGLE:
         return best._replace(measured=measured)
     # Other γ's give these answers. The nearest closure is the one that shares the most with them.
-    rivals = [replace(best.model, closure=closure) for closure in (best.model.closure, *closures)]
+    rivals = [replace(measured.model, closure=closure) for closure in (best.model.closure, *closures)]
     nearest = min(rivals, key=lambda model: measured.beside(model).dissimilarity)
     return judged(nearest)._replace(fits=False, measured=measured.beside(nearest))
+
+
+def _scalings(answers: Answers) -> tuple[bool, ...]:
+    """Delta scaling changes neither aτ nor γ₂τ, so only a beam can show it."""
+    return (False, True) if (answers.finite & DIRECT).any() else (False,)
 
 
 def _misfits(model: Model, answers: Answers) -> Array:
@@ -136,7 +143,7 @@ def _diffusivities(answers: Answers, allowance: Allowance) -> Iterator[Model]:
     """With and without delta scaling, the diffusivity closure whose D fits best, by Newton's method."""
     # γ₃ does not depend on D, and may be at fault.
     cells = answers.finite & ~DIRECT if (answers.finite & ~DIRECT).any() else answers.finite
-    for delta in False, True:
+    for delta in _scalings(answers):
         d, doubt, model = 1.7, 1.0, Model(STANDARD[0], delta)
         for step in range(7):
             model = replace(model, closure=Named("diffusivity", Fraction(d)))

@@ -1,15 +1,16 @@
 """The findings of a two-stream audit."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...causes.kinds import Cause
 from ...judging.accepting import Accepted
 from ...reporting.findings import Finding, severity
-from ...searching import Point
+from ...searching import Point, Span
 from ..cases.response import OUTPUTS, Array
 from ..causes.failures import failures
 from ..causes.rules import NONE, Rule, label
@@ -17,6 +18,16 @@ from ..judging.evidence import Evidence
 from ..judging.trial import LayerTrial
 
 _SHOWS_WELL = 30  # an example's error is within this factor of the largest
+
+Sorted = tuple[bool, Finding[LayerTrial]]  # whether it is accepted, and a finding
+
+
+class Lead(NamedTuple):
+    """A cause, a case that shows it, and how far the fault reaches from there."""
+
+    cause: Cause
+    example: LayerTrial
+    extent: tuple[Span, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -27,12 +38,12 @@ class Subject:
     source: str | None = None
     form: str = "{}"
 
-    def snippet(self, point: Point, as_arrays: bool = False) -> str:
-        """Code that builds the case and, if the function can be found by name, calls it."""
-        form = self.form
-        if as_arrays:
-            form = "np.float32([{}, 1])" if "float32" in form else "np.array([{}, 1])"
-        pairs = [f"{name}={form.format(short(point[name], 'float32' in form))}" for name in self.arguments]
+    def snippet(self, *points: Point) -> str:
+        """Code that builds a layer, or arrays of several, and calls the function if it has a name."""
+        single = "float32" in self.form
+        form = self.form if len(points) == 1 else "np.float32([{}])" if single else "np.array([{}])"
+        values = {name: ", ".join(short(point[name], single) for point in points) for name in self.arguments}
+        pairs = [f"{name}={form.format(text)}" for name, text in values.items()]
         lines = ["import numpy as np"] * ("np." in form)
         if self.source:
             lines.append("from twonstream.numeric.audit import load_solver")
@@ -53,12 +64,12 @@ def _wrapped(opening: str, items: list[str], closing: str) -> list[str]:
     return [line.rstrip() for line in lines]
 
 
-def whole_trials(evidence: Evidence, subject: Subject) -> list[LayerTrial]:
+def whole_trials(evidence: Evidence, arguments: Collection[str]) -> list[LayerTrial]:
     """For each layer, with all that the solver gave. Where that is nothing, with what it gives elsewhere."""
     given = evidence.answers.given
     usual = np.flatnonzero(given.any(axis=0)).tolist() or range(len(OUTPUTS))
     columns = ([i for i, is_given in enumerate(row) if is_given] or usual for row in given.tolist())
-    return [LayerTrial(evidence, row, own, subject.arguments) for row, own in enumerate(columns)]
+    return [LayerTrial(evidence, row, own, arguments) for row, own in enumerate(columns)]
 
 
 def groups(
@@ -68,7 +79,10 @@ def groups(
     labels = label(evidence, rules)
     for index in sorted(set(labels.ravel().tolist()) - {NONE}):
         yield rules[index].cause, partial_trials(evidence, labels == index, subject)
-    trials, broken = whole_trials(evidence, subject), evidence.answers.given & ~evidence.answers.finite
+    trials, broken = (
+        whole_trials(evidence, subject.arguments),
+        evidence.answers.given & ~evidence.answers.finite,
+    )
     for cause, rows in failures(evidence, trials):
         if cause.kind == "nan":
             yield (
@@ -85,18 +99,33 @@ def partial_trials(evidence: Evidence, cells: Array, subject: Subject) -> list[L
     return [LayerTrial(evidence, row, np.flatnonzero(cells[row]).tolist(), subject.arguments) for row in rows]
 
 
+def leads(sorted_trials: Iterable[tuple[Cause, list[LayerTrial]]], accepted: Accepted) -> Iterator[Lead]:
+    """An example of each cause that is not accepted."""
+    for cause, trials in sorted_trials:
+        if members := [trial for trial in trials if not accepted.covers(cause.kind, trial)]:
+            yield Lead(cause, _examples(cause, members)[0])
+
+
 def findings(
-    cause: Cause, trials: list[LayerTrial], subject: Subject, accepted: Accepted
-) -> Iterator[tuple[bool, Finding[LayerTrial]]]:
-    """One of the trials that are accepted and one of the rest, where there are any."""
+    cause: Cause,
+    trials: list[LayerTrial],
+    subject: Subject,
+    accepted: Accepted,
+    followed: Sequence[Lead] = (),
+) -> Iterator[Sorted]:
+    """One of the trials that are accepted and one of the rest. A lead that was followed stays the example."""
     known = [accepted.covers(cause.kind, trial) for trial in trials]
     for is_known in set(known):
         members = [trial for trial, mark in zip(trials, known, strict=True) if mark == is_known]
-        example, worst = _examples(cause, members)
-        shown = example.certified()
-        code = subject.snippet(example.point, as_arrays=False)
-        worst = shown if worst is example else worst.certified()
-        yield is_known, Finding(cause.kind, severity(members), cause.text, code, shown, worst, tuple(members))
+        rows, (example, worst) = {trial.row for trial in members}, _examples(cause, members)
+        own = (lead for lead in followed if lead.cause == cause and lead.example.row in rows)
+        _, example, extent = next(own, Lead(cause, example))
+        shown, code = example.certified(), subject.snippet(example.point)
+        worst = shown if worst.row == example.row else worst.certified()
+        yield (
+            is_known,
+            Finding(cause.kind, severity(members), cause.text, code, shown, worst, tuple(members), extent),
+        )
 
 
 def _examples(cause: Cause, trials: list[LayerTrial]) -> tuple[LayerTrial, LayerTrial]:

@@ -7,7 +7,7 @@ from typing import Any
 from ....problem.closure import Named
 from ...reporting.coverage import uncovered
 from ...reporting.report import Report
-from ...reporting.wording import listed, spread_of, symbol, unbroken
+from ...reporting.wording import listed, rounded, spread_of, symbol, unbroken
 from ..cases.response import DIRECT, INPUTS, OUTPUTS, SOURCES
 from ..cases.space import Space
 from ..judging.identifying import Identity
@@ -40,7 +40,10 @@ class LayerReport(Report):
         """The outputs that the solver does not give, and the inputs that it skipped."""
         inputs = {name: lambda trial, name=name: trial.point[name] for name in self.space.axes}
         absent = [name for name in OUTPUTS if name not in self.outputs]
-        return [*uncovered(self.trials, _SORTS, inputs), *([", ".join(absent)] if absent else [])]
+        return [
+            *uncovered(self.trials, _SORTS, inputs),
+            *([", ".join(absent)] if absent and self.outputs else []),
+        ]
 
     def _setting(self) -> dict[str, Any]:
         model = self.identity.model
@@ -58,7 +61,7 @@ class LayerReport(Report):
     def _where(self, trials: Sequence[LayerTrial]) -> str:
         names = [name for name in OUTPUTS if any(name in trial.names for trial in trials)]
         spans = [
-            spread_of(name, [t.point[name] for t in trials])
+            spread_of(name, [rounded(t.point[name]) for t in trials])
             for name in self._relevant(names)[:4]
             if name in self.space.axes
         ]
