@@ -76,7 +76,7 @@ class Inquiry:
         ]
         spans = carry_out(together(searches), partial(self._attempt, rules))
         found = [lead._replace(extent=tuple(own)) for lead, own in zip(followed, spans, strict=True)]
-        # A bisection ends where its rule does, and the layers just past that would seem to have another cause.
+        # A bisection ends where its rule does, and the layers just past that would get another cause.
         everything, count = self._evidence(self._session.attempts), len(evidence.got)
         labels = label(everything, rules)
         is_known = np.isin(labels, [NONE, *np.unique(labels[:count])]).all(axis=1)
