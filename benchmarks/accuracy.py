@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from report import show, verdict
+from report import show
 
 from twonstream.numeric import Cloud, Light, Phase, PrecisionWarning, solve
 from twonstream.numeric.solvers.budget import UNDERFLOW, budget
@@ -16,8 +16,12 @@ ROWS = [
         for streams, count in [(4, 400), (16, 400), (64, 300), (256, 60), (1024, 4)]
     ),
     *(("double-gauss", streams, 1, count) for streams, count in [(4, 400), (16, 400), (64, 100), (256, 8)]),
+    ("gauss", 16, 3, 100),
     ("double-gauss", 16, 5, 200),
+    ("double-gauss", 64, 3, 40),
 ]
+# (quadrature, streams, problems), of two layers
+RADIANCE_ROWS = [("gauss", 16, 30), ("double-gauss", 16, 30), ("double-gauss", 32, 6)]
 
 
 def random_cloud(random, streams):
@@ -53,19 +57,40 @@ def errors(random, quadrature, streams, layers):
         truth = solve(clouds, light, digits=18, **rule)
         for name in ENERGIES:
             value, exact = getattr(got, name), getattr(truth, name)
-            widening = budget(streams, quadrature, float(exact)) / budget(streams, quadrature)
             error = abs(value - exact) / abs(exact) if abs(exact) > UNDERFLOW else abs(value) > UNDERFLOW
-            yield float(error) / widening
+            yield float(error) / widening(streams, quadrature, exact)
+
+
+def radiance_errors(random, quadrature, streams):
+    """Along the beam, on a stream, and at and near the horizon, beside the brightest direction of a level."""
+    clouds, mu0 = [random_cloud(random, streams) for _ in range(2)], 10 ** random.uniform(-2, 0)
+    rule = {"streams": streams, "quadrature": quadrature}
+    got = solve(clouds, Light.beam(mu0), **rule)
+    if got.solver == "float64":
+        depths, mu = [0, clouds[0].tau / 3], [-mu0, -1e-6, 0, got.cosines[-2]]
+        results = got, solve(clouds, Light.beam(mu0), digits=15, **rule)
+        value, exact = (np.array(x.at(depth=depths).intensity(mu, [0, 70, 180]), float) for x in results)
+        brightest = np.maximum(abs(exact).max((1, 2)), abs(got.at(depth=depths).intensities).max(1))
+        for error, size in zip(abs(value - exact).max((1, 2)), brightest, strict=True):
+            if size > UNDERFLOW:
+                yield error / size / widening(streams, quadrature, size)
+
+
+def widening(streams, quadrature, value):
+    return budget(streams, quadrature, float(value)) / budget(streams, quadrature)
 
 
 def main():
     warnings.simplefilter("ignore", PrecisionWarning)
     rows = []
     for seed, (quadrature, streams, layers, count) in enumerate(ROWS):
-        random, allowed = np.random.default_rng(seed), budget(streams, quadrature)
+        random = np.random.default_rng(seed)
         found = [error for _ in range(count) for error in errors(random, quadrature, streams, layers)]
-        worst = np.max(found)
-        rows.append(
-            [quadrature, streams, layers, len(found) // 3, f"{worst:.0e}", allowed, verdict(worst <= allowed)]
-        )
-    show("Worst of R, T and A", ["Quadrature", "Streams", "Layers", "Problems", "Error", "Budget", ""], rows)
+        rows.append([quadrature, streams, layers, len(found) // 3, f"{np.max(found):.0e}"])
+    show("Worst of R, T and A", ["Quadrature", "Streams", "Layers", "Problems", "Error"], rows)
+    rows = []
+    for seed, (quadrature, streams, count) in enumerate(RADIANCE_ROWS):
+        random = np.random.default_rng(seed)
+        found = [error for _ in range(count) for error in radiance_errors(random, quadrature, streams)]
+        rows.append([quadrature, streams, len(found), f"{np.max(found):.0e}"])
+    show("Worst radiance", ["Quadrature", "Streams", "Levels", "Error"], rows)

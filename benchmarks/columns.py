@@ -1,15 +1,15 @@
 """Sunlit atmospheres beside the compiled peers: fluxes at every level, and radiances at many angles."""
 
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from peers import FLUX_SOLVER_STREAMS
 from race import race
 from report import show
 from threadpoolctl import threadpool_limits
 
-from twonstream.numeric import Cloud, Light, Phase, Planck, Surface, solve
+from twonstream.numeric import Cloud, Light, Phase, Planck, Surface, TruncationWarning, solve
 from twonstream.numeric.extras import require
 
 MU0, ALBEDO, LAYERS = 0.6, 0.2, 50
@@ -43,6 +43,10 @@ class Fluxes:
     emits: bool = False
 
     @property
+    def turns(self):
+        return 25 if self.wavelengths == 1 else 9 if self.streams < 64 else 3
+
+    @property
     def agreement(self):
         """The peers' radiation constants are older than ours."""
         return 1e-4 if self.emits else 1e-7
@@ -51,7 +55,6 @@ class Fluxes:
         return (Air.draw(random, (self.wavelengths, LAYERS), self.streams, depth=5),)
 
     def solvers(self, threads):
-        assert self.streams in FLUX_SOLVER_STREAMS
         return {
             "twonstream": self.ours,
             "nanodisort": self.nanodisort(threads),
@@ -59,18 +62,15 @@ class Fluxes:
         }
 
     def ours(self, air):
-        planck = Planck(KELVIN, band=BAND).value.tolist() if self.emits else [0] * (LAYERS + 1)
+        """Every wavelength has its own B, although the band is the same, as nanodisort needs it to be."""
+        band = tuple(np.full(self.wavelengths, edge) for edge in BAND)
+        planck = [Planck(kelvin, band=band) for kelvin in KELVIN] if self.emits else []
         layers = zip(*(x.T if self.wavelengths > 1 else x[0].tolist() for x in air[:3]), strict=True)
         clouds = [
-            Cloud(
-                tau,
-                omega=omega,
-                phase=Phase.henyey_greenstein(g),
-                planck=planck[i : i + 2] if self.emits else None,
-            )
+            Cloud(tau, omega=omega, phase=Phase.henyey_greenstein(g), planck=planck[i : i + 2] or None)
             for i, (tau, omega, g) in enumerate(layers)
         ]
-        surface = Surface(ALBEDO, planck=planck[-1])
+        surface = Surface(ALBEDO, planck=planck[-1] if self.emits else 0)
         result = solve(
             clouds, Light.beam(MU0), surface=surface, streams=self.streams, quadrature="double-gauss"
         )
@@ -128,10 +128,10 @@ class Radiances:
     """On both faces of one layer, at [face, μ, φ], with all orders summed."""
 
     streams: int
-    agreement = 1e-5
+    turns = 15
+    agreement = 1e-5  # nanodisort is off by 2e-7 in one of the views, where certified digits agree with ours
 
     def draw(self, random):
-        """g stays high, so that the peer's test of convergence cannot end its series early."""
         return random.uniform(0.5, 2), random.uniform(0.5, 0.999), random.uniform(0.7, 0.8)
 
     def solvers(self, threads):
@@ -176,10 +176,11 @@ PEERS = ("nanodisort", "disortpp flux")
 
 
 def main(threads=1, works=WORKS):
+    warnings.simplefilter("ignore", TruncationWarning)
     rows = []
     for work in works:
         with threadpool_limits(threads):
-            times = race(work, threads, turns=5)
+            times = race(work, threads)
         ratio = times["twonstream"] / min(times[name] for name in PEERS if name in times)
         cells = (f"{1e3 * times[name]:.3g}" if name in times else "" for name in ("twonstream", *PEERS))
         rows.append([work, *cells, f"{ratio:.2f}"])

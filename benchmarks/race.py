@@ -7,16 +7,22 @@ import numpy as np
 SECONDS_A_TURN = 0.04
 
 
-def race(work, threads, turns):
-    """Each solver's median time for a call, in seconds. Their answers must agree first."""
+def race(work, threads):
+    """Each solver's median time for a call, in seconds. Their answers must agree first.
+
+    A work has `solvers(threads)`, with ours first, `draw(random)`, `agreement` and `turns`.
+    """
     random, solvers = np.random.default_rng(1), work.solvers(threads)
     problem = work.draw(random)
-    ours = work.ours(*problem)
-    for name, run in list(solvers.items())[1:]:
-        np.testing.assert_allclose(run(*problem), ours, 0, work.agreement, err_msg=f"{name}: {work}")
-    calls = max(1, round(SECONDS_A_TURN / seconds(work.ours, [problem])))
+    ours, *peers = solvers
+    answer = solvers[ours](*problem)
+    for name in peers:
+        np.testing.assert_allclose(
+            solvers[name](*problem), answer, 0, work.agreement, err_msg=f"{name}: {work}"
+        )
+    calls = max(1, round(SECONDS_A_TURN / seconds(solvers[ours], [problem])))
     times = {name: [] for name in solvers}
-    for _ in range(turns):
+    for _ in range(work.turns):
         problems = [work.draw(random) for _ in range(calls)]
         for name, run in solvers.items():
             times[name].append(seconds(run, problems))

@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 import click
 
-PARTS = ("speed", "scaling", "precise", "accuracy", "two_stream")
+PARTS = ("columns", "speed", "scaling", "precise", "accuracy", "two_stream")
 
 
 @click.command()
@@ -19,7 +19,7 @@ def main(parts, threads):
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     print(", ".join(f"{name} {version(name)}" for name in packages))
     for part in parts or PARTS:
-        importlib.import_module(part).main(*[threads] * (part == "speed"))
+        importlib.import_module(part).main(*[threads] * (part in ("columns", "speed")))
 
 
 if __name__ == "__main__":

@@ -30,6 +30,13 @@ def batch(count):
     return lambda: solve(cloud, Light.diffuse(), streams=16, quadrature="double-gauss")
 
 
+def spectrum(count):
+    """The fluxes on every boundary of 50 layers, each of which has its own τ, ω̃ and g at every wavelength."""
+    layers = np.random.default_rng(1).uniform(0.1, 0.8, (50, 3, count))
+    clouds = [Cloud(tau, omega=omega, phase=Phase.henyey_greenstein(g)) for tau, omega, g in layers]
+    return lambda: solve(clouds, Light.beam("0.5"), streams=16, quadrature="double-gauss").profile().flux_up
+
+
 def ladder(title, make, counts):
     """Memory is what Python and numpy allocate during the solve; flint's own is not seen."""
     make(counts[0])()
@@ -54,3 +61,4 @@ def main():
         "Layers of a stack, 20 certified digits, 8 streams", lambda n: stack(n, streams=8, digits=20), layers
     )
     ladder("Members of a batch, 16 streams", batch, [10_000, 100_000, 1_000_000])
+    ladder("Wavelengths of a column, 16 streams", spectrum, [100, 1000, 10_000])

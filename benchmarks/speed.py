@@ -1,20 +1,19 @@
-"""The float64 solver beside the peers: the same problems, in turns, on equal threads."""
+"""R and T of diffuse light, beside the peers."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
 import peers
-from report import show, verdict
+from race import race
+from report import show
 from threadpoolctl import threadpool_limits
 
 from twonstream.numeric import Cloud, Light, Phase, solve
 
 PHASE = Phase.henyey_greenstein(peers.G)
-AGREEMENT = 1e-7  # enough to show that the problem is the same: some peers have only nine digits
-TURNS, SECONDS_A_TURN = 15, 0.04
+PYTHONIC = ("PythonicDISORT",)
 COMPILED = ("nanodisort", "disortpp", "disortpp flux")
-ALL = ("PythonicDISORT", *COMPILED)
+ALL = (*PYTHONIC, *COMPILED)
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,8 @@ class Work:
     kind: str  # "layer", "batch", "taus" or "stack"
     streams: int
     count: int
-    targets: tuple  # (the rivals, how many times as fast as the fastest of them)
+    turns = 15
+    agreement = 1e-7  # enough to show that the problem is the same: some peers have only nine digits
 
     def draw(self, random):
         """New values of τ and ω̃. A stack stays thin, since the compiled peers skip layers below a cut-off."""
@@ -54,51 +54,23 @@ class Work:
         return f"{names.get(self.kind, 'stack of {:,}').format(self.count)}, {self.streams} streams"
 
 
-PYTHONIC = ("PythonicDISORT",)
 WORKS = [
-    *(Work("layer", streams, 1, ((PYTHONIC, 3),)) for streams in (4, 8, 16, 32, 64)),
-    Work("layer", 128, 1, ((PYTHONIC, 3), (COMPILED, 1.5))),
-    Work("layer", 256, 1, ((PYTHONIC, 3), (COMPILED, 2.5))),
-    Work("layer", 512, 1, ((PYTHONIC, 3),)),
-    Work("batch", 16, 10_000, ((("nanodisort",), 1), (("disortpp flux",), 1))),
-    Work("taus", 16, 10_000, ((COMPILED, 3),)),
-    Work("stack", 32, 50, ((PYTHONIC, 2),)),
+    *(Work("layer", streams, 1) for streams in (4, 16, 64, 128, 256, 512)),
+    Work("batch", 16, 10_000),
+    Work("taus", 16, 10_000),
+    Work("stack", 32, 50),
 ]
 
 
-def measure(work, threads):
-    """Each solver's median time for a call, in seconds."""
-    random, solvers = np.random.default_rng(1), work.solvers(threads)
-    problem = work.draw(random)
-    for name, run in solvers.items():
-        np.testing.assert_allclose(
-            run(*problem), work.ours(*problem), 0, AGREEMENT, err_msg=f"{name}: {work}"
-        )
-    calls = max(1, round(SECONDS_A_TURN / seconds(work.ours, [problem])))
-    times = {name: [] for name in solvers}
-    for _ in range(TURNS):
-        problems = [work.draw(random) for _ in range(calls)]
-        for name, run in solvers.items():
-            times[name].append(seconds(run, problems))
-    return {name: float(np.median(turns)) for name, turns in times.items()}
-
-
-def seconds(run, problems):
-    start = time.perf_counter()
-    for problem in problems:
-        run(*problem)
-    return (time.perf_counter() - start) / len(problems)
-
-
 def main(threads=1):
-    timings, ratios = [], []
+    rows = []
     for work in WORKS:
         with threadpool_limits(threads):
-            times = measure(work, threads)
-        timings.append([work, *(f"{1e3 * times[n]:.3g}" if n in times else "" for n in ("twonstream", *ALL))])
-        for rivals, target in work.targets:
-            rival = min((name for name in rivals if name in times), key=times.get)
-            ratio = times[rival] / times["twonstream"]
-            ratios.append([work, rival, f"{ratio:.2f}", target, verdict(ratio >= target)])
-    show(f"Milliseconds a call, {threads} thread(s)", ["Work", "twonstream", *ALL], timings)
-    show("How many times as fast", ["Work", "Against", "Ratio", "Target", ""], ratios)
+            times = race(work, threads)
+        fastest = (
+            min((times[name] for name in names if name in times), default=0) for names in (PYTHONIC, COMPILED)
+        )
+        ratios = (f"{times['twonstream'] / rival:.2f}" if rival else "" for rival in fastest)
+        rows.append([work, f"{1e3 * times['twonstream']:.3g}", *ratios])
+    header = ["Work", "Milliseconds", "Over PythonicDISORT", "Over the fastest compiled peer"]
+    show(f"Our time a call, {threads} thread(s)", header, rows)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -169,11 +169,17 @@ def _intensities(planck: Planck) -> Any:
         width = np.minimum(step * np.asarray(_width(planck), float), _DARK)
         # The first stretch is integrated by Gauss's rule, since a difference of tails would cancel there.
         first = np.minimum(width, _SERIES_FROM)
-        rule = zip(*np.polynomial.legendre.leggauss(12), strict=True)
-        total = first * sum(weight / 2 * _spectrum(x + first * (node + 1) / 2) for node, weight in rule)
+        total = first * sum(weight * _spectrum(x + first * node) for node, weight in _gauss_rule())
         if np.any(width > first):
             total = total + (_tail(x + _SERIES_FROM) - _tail(x + np.maximum(width, _SERIES_FROM)))
         return scale * kelvin**4 * total
+
+
+@cache
+def _gauss_rule() -> list[tuple[float, float]]:
+    """On [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    return list(zip((nodes + 1) / 2, weights / 2, strict=True))
 
 
 def _spectrum(x: Any) -> Any:

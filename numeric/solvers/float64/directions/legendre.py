@@ -41,7 +41,7 @@ def _recur(start: Array, gain: Array, drag: Array, forcing: Array | None = None)
 
 def _degrees(orders: range, count: int) -> Array:
     """l at [j, m]."""
-    return np.add.outer(np.arange(count - orders.start, dtype=float), orders)
+    return np.asarray(np.add.outer(np.arange(count - orders.start, dtype=float), orders))
 
 
 @lru_cache(maxsize=16)
