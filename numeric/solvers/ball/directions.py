@@ -55,6 +55,11 @@ class Rule(NamedTuple):
         """How many of the phase function's moments are used."""
         return self.moments or 2 * self.n
 
+    @property
+    def absolute(self) -> bool:
+        """Whether a tiny entry needs no digits of its own, as the bound on the rule's error is absolute."""
+        return bool(self.panels)
+
 
 class Directions:
     """The directions of a problem, at the working precision, for the Fourier mode m = `order`."""

@@ -46,7 +46,7 @@ class Doubler:
             result = Thin(medium(omega, phase), tau / 2**count, packed).slab
             for done in range(count):
                 report(done / count)
-                if directions.emits and result.interior.tau > _DARK:
+                if directions.emits and result.interior.tau > _DARK and not directions.rule.absolute:
                     result = _unpacked(result)
                 result = add(result, result)
             return _unpacked(result)
@@ -57,7 +57,7 @@ class Doubler:
 def _suits_packing(medium: Medium, omega: Fraction, tau: Fraction) -> bool:
     """Whether fixed point is faster, and no entry that matters is tiny. This bears only on the radii."""
     fits = _LEAST_PACKED <= medium.directions.size <= MOST_SIZE and ctx.prec <= MOST_BITS
-    return fits and min(omega, tau) >= FAINT and not medium.steep
+    return fits and (min(omega, tau) >= FAINT or medium.directions.rule.absolute) and not medium.steep
 
 
 def _unpacked(slab: Slab) -> Slab:

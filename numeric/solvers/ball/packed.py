@@ -200,6 +200,11 @@ def unpacked(matrix: Matrix) -> Matrix:
     return matrix.balls if isinstance(matrix, Packed) else matrix
 
 
+def whole_limbs(bits: int) -> int:
+    """The next precision that fixed point holds in full."""
+    return -(-bits // _BITS) * _BITS
+
+
 def _count() -> int:
     """The limbs of the working precision. The first may hold as little as 1."""
     return round(ctx.prec / _BITS) + 1

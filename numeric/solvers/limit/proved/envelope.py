@@ -1,4 +1,4 @@
-"""What bounds every phase function of a column: G of step 3, and the moments that a solve drops."""
+"""What bounds every phase function of a column: the moments that a solve keeps, and those it drops."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -14,6 +14,23 @@ from ...ball.arithmetic import Ball, arb, ball
 arb_poly: Any = flint.arb_poly
 
 MOST_TERMS = 1500  # more moments than this would need more nodes than a solve may have
+
+
+class Majorant:
+    """The bounds of step 2 on the moments that are kept, from the largest |p_l| of each l."""
+
+    def __init__(self, moments: list[Ball], tail: Ball) -> None:
+        self.moments, self.tail = moments, tail
+        self._peak = arb_poly([(2 * l + 1) * p for l, p in enumerate(moments)])
+        self._slope = self._peak.derivative()
+        self._power = arb_poly([(2 * l + 1) * p**2 for l, p in enumerate(moments)])
+        even = ((2 * l + 1) * moments[l] * arb.bin_uiui(l, l // 2) / 2**l for l in range(0, len(moments), 2))
+        self.horizon: Ball = sum(even) + 2 * tail  # Γ₀, with |P_l(0)| as a binomial coefficient
+
+    def at(self, size: Ball, growth: Ball) -> tuple[Ball, Ball, Ball, Ball]:
+        """G, H, Δ and Γ at a point, from its |z| and its exp(η)."""
+        peak, change = self._peak(growth), arb.pi() / 2 * size * growth * self._slope(growth)
+        return peak, self._power(growth**2).sqrt(), change, peak.min(self.horizon + change)
 
 
 class Envelope:
@@ -42,10 +59,10 @@ class Envelope:
         place = bisect_left(counts, True, key=lambda terms: self.tail(terms) <= allowed)
         return counts[place] if place < len(counts) else None
 
-    def majorant(self, terms: int) -> Any:
-        """G as a polynomial in exp(η)."""
+    def majorant(self, terms: int) -> Majorant:
+        """For a solve that keeps so many moments."""
         moments = zip(*(phase.moments(terms) for phase in self.phases), strict=True)
-        return arb_poly([ball((2 * l + 1) * max(map(abs, values))) for l, values in enumerate(moments)])
+        return Majorant([ball(max(map(abs, values))) for values in moments], self.tail(terms))
 
     def _tail(self, phase: Phase, terms: int) -> Ball:
         if phase.kind == "hg":

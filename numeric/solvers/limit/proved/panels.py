@@ -7,21 +7,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ball.arithmetic import Ball, acb, arb, ball
+from .envelope import Majorant
 
 ARCS = 32  # of half an ellipse. It is even, so that along each arc |z| and arg z are monotone.
 
 
 class Points(NamedTuple):
-    """Points z along the last axis, for which |error of the rule on f| ≤ Σ weight·(a majorant of f at z).
+    """Points z along the last axis, for which |error of the rule on f| ≤ Σ weight·(a bound on f at z).
 
-    The majorant must grow with each of the other fields. They hold floats for a plan, and balls for a proof.
+    That bound must grow with each of the other fields. They hold floats for a plan, and balls for a proof.
     """
 
     weight: Any
     size: Any  # |z|
     secant: Any  # κ = 1/cos(arg z)
-    peak: Any  # G(η), which bounds p(z)
-    change: Any  # Δ, which bounds p(z) − p(0)
+    peak: Any  # G, which bounds |p| between z and any real direction
+    mean: Any  # H, which bounds its mean over the real directions
+    change: Any  # Δ, which bounds |p(z) − p(0)|
+    ring: Any  # Γ, which bounds the mean of |p| over the azimuth of z
 
 
 class Panel(NamedTuple):
@@ -38,7 +41,7 @@ class Panel(NamedTuple):
         scale = self._length / sum(weight for _, weight in nodes)
         return [(mu, weight * scale) for mu, weight in nodes]
 
-    def points(self, majorant: Any) -> Points:
+    def points(self, majorant: Majorant) -> Points:
         """The worst corner of each arc, and the panel's top, which answers for the scaling of the weights."""
         half, minor = ball((self.end - self.start) / 2), ball(self.breadth)
         major = (half**2 + minor**2).sqrt()
@@ -70,17 +73,16 @@ class Horizon(NamedTuple):
         length = ball(-self.start).exp()
         return [(length / 2, length)]
 
-    def points(self, majorant: Any) -> Points:
-        """Neither the integral nor the sum exceeds the length times the majorant at the top."""
+    def points(self, majorant: Majorant) -> Points:
+        """Neither the integral nor the sum exceeds the length times the bound at the top."""
         length = ball(-self.start).exp()
         return _points([(2 * length, length, arb())], majorant)
 
 
-def _points(corners: Sequence[tuple[Ball, Ball, Ball]], majorant: Any) -> Points:
+def _points(corners: Sequence[tuple[Ball, Ball, Ball]], majorant: Majorant) -> Points:
     """From the weight, |z| and arg z of each. η = |Im arcsin z| grows with both."""
-    slope, rows = majorant.derivative(), []
+    rows = []
     for weight, size, angle in corners:
-        growth = (acb(0, angle).exp() * size).asin().imag.exp() if angle else arb(1)
-        change = arb.pi() / 2 * size * growth * slope(growth)
-        rows.append([x.upper() for x in (weight, size, 1 / angle.cos(), majorant(growth), change)])
+        growth = (acb(0, angle).exp() * size).asin().imag.exp() if angle > 0 else arb(1)
+        rows.append([x.upper() for x in (weight, size, 1 / angle.cos(), *majorant.at(size, growth))])
     return Points(*np.array(rows, object).T)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .envelope import Majorant
 from .panels import ARCS, Horizon, Panel, Points
 
 Cost = Callable[[Points], Any]  # a panel's part of the bound, as a share of what each panel is allowed
@@ -19,7 +20,7 @@ _TURNS = np.pi * np.arange(ARCS + 1) / ARCS
 _GROWTHS = np.concatenate([[0], np.geomspace(1e-3, 8, 120)])  # the η at which G is tabulated
 
 
-def plan(majorant: Any, cost: Cost) -> tuple[Horizon, *tuple[Panel, ...]] | None:
+def plan(majorant: Majorant, cost: Cost) -> tuple[Horizon, *tuple[Panel, ...]] | None:
     """From the horizon up. Each panel stays within its allowance."""
     with np.errstate(all="ignore"):
         points = _Locator(majorant)
@@ -53,17 +54,20 @@ def _cheapest(starts: list[Fraction], end: Fraction, points: "_Locator", cost: C
 
 
 class _Locator:
-    """Makes `Points` in floats, from tables of ln G and ln G′."""
+    """Makes `Points` in floats, from tables of ln G, ln H and ln G′."""
 
-    def __init__(self, majorant: Any) -> None:
-        sizes = np.array([float(size) for size in majorant.coeffs()])
-        degrees = np.arange(len(sizes))
-        self._logs = [
-            np.logaddexp.reduce(np.log(terms + 1e-300 * (degrees == 0)) + _GROWTHS[:, None] * degrees, 1)
-            for terms in (sizes, degrees * sizes)
-        ]
+    def __init__(self, majorant: Majorant) -> None:
+        moments, self._horizon = np.array(majorant.moments, float), float(majorant.horizon)
+        l = np.arange(len(moments))
+        counts, logs = np.log(2 * l + 1), np.log(moments) + _GROWTHS[:, None] * l
+        peak, power, slope = (
+            np.logaddexp.reduce(counts + terms, 1) for terms in (logs, 2 * logs, logs + np.log(l + 1e-300))
+        )
+        self._logs = peak, power / 2, slope
 
     def __call__(self, weight: Any, size: Any, angle: Any) -> Points:
         growth = np.arcsin(size * np.exp(1j * angle)).imag
-        peak, slope = (np.exp(np.interp(growth, _GROWTHS, logs).clip(max=200)) for logs in self._logs)
-        return Points(weight, size, 1 / np.cos(angle), peak, np.pi / 2 * size * slope)
+        peak, mean, slope = (np.exp(np.interp(growth, _GROWTHS, logs)) for logs in self._logs)
+        change = np.pi / 2 * size * slope
+        ring = np.minimum(peak, self._horizon + change)
+        return Points(weight, size, 1 / np.cos(angle), peak, mean, change, ring)

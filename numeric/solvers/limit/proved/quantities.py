@@ -23,12 +23,12 @@ class Demand(NamedTuple):
 def demand(problem: Problem, query: Query, sizes: Sizes, peak: Ball) -> Demand:
     """For R, T and A, the sizes are those without emission."""
     if query.level is None:
-        gains, gap = [Residual(_energy(problem, query.name, sizes.collisions), 0)], Fraction(1)
+        gains, gap = [Residual(_energy(problem, query.name, sizes.collisions))], Fraction(1)
     else:
         point = problem.locate(*query.level)
         gains = _Level(problem, point, sizes.collisions, peak).gains(query)
         gap = min(filter(None, (abs(point.depth - x) for x in [0, *problem.bottoms])), default=Fraction(1))
-    return Demand(sizes, [_times(gain, sizes.path) for gain in gains], gap)
+    return Demand(sizes, [gain.times(sizes.path) for gain in gains], gap)
 
 
 def _energy(problem: Problem, name: str, collisions: Ball) -> Ball:
@@ -58,46 +58,35 @@ class _Level(NamedTuple):
         net, either = _flux(self.collisions, leaves=True), _flux(self.collisions, leaves=False)
         match query.name:
             case "flux_direct":
-                return [Residual(0, 0)]
+                return [Residual()]
             case "flux_net":
-                return [Residual(net, 0)]
+                return [Residual(net)]
             case "flux_up":
-                return [Residual(either if point.depth else net, 0)]
+                return [Residual(either if point.depth else net)]
             case "flux_down" | "flux_down_diffuse":
-                return [Residual(either if point.height or self.problem.surface.albedo else net, 0)]
+                return [Residual(either if point.height or self.problem.surface.albedo else net)]
             case "k_integral":
-                return [Residual(2 * either * per_steradian, 0)]
+                return [Residual(2 * either * per_steradian)]
             case "actinic_flux":
                 return [self._actinic]
             case "heating_rate":
-                return [_times(self._actinic, ball(self.problem.clouds[point.layer].coalbedo))]
+                return [self._actinic.times(ball(self.problem.clouds[point.layer].coalbedo))]
             case "moments":  # I_2 = (3K − I_0)/2
-                second = Residual(3 * either + self._actinic.total / 2, self._actinic.local / 2)
-                return [_times(gain, per_steradian) for gain in (self._actinic, Residual(net, 0), second)]
+                half = self._actinic.times(arb(0.5))
+                second = half._replace(total=half.total + 3 * either)
+                return [gain.times(per_steradian) for gain in (self._actinic, Residual(net), second)]
             case "intensity":  # a Fourier term is at most twice the largest value
-                return [_times(self._ray(abs(query.mu)), per_steradian * (2 if query.mode else 1))]
+                return [self._ray(abs(query.mu)).times(per_steradian * (2 if query.mode else 1))]
         raise NotImplementedError(query.name)
 
     def _ray(self, mu: Fraction) -> Residual:
-        if not mu:
-            return _times(self._actinic, self.peak)
-        return Residual(self._entering + self._scattered / ball(mu), 0)
+        return self._gathered(ball(1 / mu)) if mu else self._actinic.times(self.peak)
 
     @property
     def _actinic(self) -> Residual:
         """The factor exceeds 1/(1 − G₀·exp(−HORIZON))."""
-        return _times(Residual(self._entering + HORIZON * self._scattered, 1), arb("1.01"))
+        return self._gathered(arb(HORIZON))._replace(local=1).times(arb("1.01"))
 
-    @property
-    def _entering(self) -> Ball:
-        """The error of the intensity that enters at a face, for a unit of D."""
-        return 4 * self.collisions + 8
-
-    @property
-    def _scattered(self) -> Ball:
-        """That of the source function, integrated over depth."""
-        return self.peak * self.collisions + 1
-
-
-def _times(gain: Residual, factor: Ball) -> Residual:
-    return Residual(gain.total * factor, gain.local * factor)
+    def _gathered(self, secant: Ball) -> Residual:
+        """The error of the light that enters at a face, plus that of the source function along the way."""
+        return Residual(4 * self.collisions + 8 + secant * self.peak * self.collisions, secant)

@@ -14,51 +14,57 @@ HORIZON = 100  # step 6 parts the directions at μ = exp(−HORIZON)
 
 
 class Residual(NamedTuple):
-    """The two measures of it. Also the coefficients with which they bound a quantity's error."""
+    """Three measures of it. Also the coefficients with which they bound a quantity's error."""
 
-    total: Any  # D: the flux that it brings, inside the column and at the faces
-    local: Any  # d: its size at one level
+    total: Any = 0  # D: the flux that it brings, inside the column and at the faces
+    crest: Any = 0  # D*: its largest value over the directions, integrated over depth
+    local: Any = 0  # d: that value at one level
 
     def dot(self, other: "Residual") -> Any:
-        return self.total * other.total + self.local * other.local
+        return sum(a * b for a, b in zip(self, other, strict=True))
+
+    def times(self, factor: Any) -> "Residual":
+        return Residual(*(x * factor for x in self))
 
 
-class Majorants(NamedTuple):
-    """The constants of steps 2 and 3, in units of Y."""
+class Constants(NamedTuple):
+    """Those of step 3, in units of Y."""
 
-    peak: Any  # G₀
     inflow: Any  # U
     highest: Any  # M
     variation: Any  # V, of the source function at the horizon
     slope: Any  # V′, of the same, seen from one level
-    floor: Any  # what step 6 leaves of the grazing directions
 
     @classmethod
-    def of(cls, problem: Problem, sizes: Sizes, peak: Ball, secants: Ball, gap: Fraction) -> "Majorants":
-        """`secants` is σ = Σ w/μ, and `gap` the distance from the level to the nearest other boundary."""
+    def of(cls, problem: Problem, sizes: Sizes, horizon: Ball, secants: Ball, gap: Fraction) -> "Constants":
+        """`horizon` is Γ₀, `secants` is σ, and `gap` the distance to the nearest other boundary."""
         inflow = sizes.inflow / sizes.path
-        highest = inflow + sizes.driving / sizes.path + peak * secants
+        highest = inflow + sizes.driving / sizes.path + secants
         slant = max((1 / source.mu0 for source in problem.light.sources), default=Fraction(1))
-        variation = peak * highest * (2 + 3 * len(problem.clouds))
-        slope = peak * highest * (2 * peak * secants + ball(slant + 2 / gap))
-        return cls(peak, inflow, highest, variation, slope, 3 * peak**2 * highest * arb(-HORIZON).exp())
+        variation = horizon * highest * (2 + 3 * len(problem.clouds))
+        return cls(inflow, highest, variation, horizon * highest * (2 * secants + ball(slant + 2 / gap)))
 
     def of_panel(self, z: Points) -> Residual:
         """The part that is the quadrature's error on one panel."""
-        faces = z.size * self.inflow + z.peak, z.size * z.secant * z.peak * self.highest
-        flux = _least(z, *(np.maximum(z.size, 1) * majorant for majorant in faces))
-        inside = self._scattered(z, z.peak + z.size * self.inflow, z.change, self.variation)
-        local = self._scattered(z, z.peak * self.highest, z.change * self.highest, self.slope)
-        return Residual(inside + 3 * flux, local)
+        light, highest = z.ring + z.size * self.inflow, z.ring * self.highest
+        flux = _least(z, *(np.maximum(z.size, 1) * x for x in (light, z.size * z.secant * highest)))
+        inside, crest = (_scattered(z, p, light, z.change, self.variation) for p in (z.mean, z.peak))
+        local = _scattered(z, z.peak, highest, z.change * self.highest, self.slope)
+        return Residual(inside + 3 * flux, crest, local)
 
-    def of_tail(self, tail: Any) -> Residual:
-        """The part that is the dropped moments."""
-        return Residual(tail, 2 * self.peak * self.highest * tail)
+    def of_tail(self, tail: Any, peak: Any) -> Residual:
+        """The part that is the dropped moments. `peak` is G₀."""
+        return Residual(tail, tail, 2 * peak * self.highest * tail)
 
-    def _scattered(self, z: Points, light: Any, change: Any, variation: Any) -> Any:
-        """The rule is exact for a constant, so p·u may be bounded whole, or less its value at the horizon."""
-        rest = z.change * light + self.peak * (change + z.secant * z.size * variation)
-        return _least(z, z.secant * z.peak * light, z.secant * rest)
+    def of_horizon(self, peak: Ball) -> Residual:
+        """What step 6 leaves of the grazing directions."""
+        return Residual(local=3 * peak**2 * self.highest * arb(-HORIZON).exp())
+
+
+def _scattered(z: Points, phase: Any, light: Any, change: Any, variation: Any) -> Any:
+    """The rule is exact for a constant, so p·u may be bounded whole, or less its value at the horizon."""
+    rest = z.change * light + phase * (change + z.secant * z.size * variation)
+    return _least(z, z.secant * phase * light, z.secant * rest)
 
 
 def _least(z: Points, first: Any, second: Any) -> Any:
