@@ -98,7 +98,10 @@ class ProvedSolution:
                 # The n² roundings in the thin layer double with it, and it starts at the least cosine.
                 bits = -exponent(scheme.residual(wanted).total * scheme.least_cosine / scheme.rule.n**2)
                 problem = replace(self._problem, streams=scheme.rule.terms)
-                self._solves = [*self._solves[-1:], (scheme, Solve(problem, scheme.rule, bits, self._progress))]
+                self._solves = [
+                    *self._solves[-1:],
+                    (scheme, Solve(problem, scheme.rule, bits, self._progress)),
+                ]
                 return self._solves[-1]
         return None
 
@@ -134,7 +137,9 @@ class ProvedSolution:
         if most:
             return f"{start}, at most {most} can be had"
         if fails([arb.pos_inf() for _ in guesses]):
-            return f"{start}, none can be had, as the phase function's peak is too sharp or the column too thick"
+            return (
+                f"{start}, none can be had, as the phase function's peak is too sharp or the column too thick"
+            )
         return f"{start}, none can be had, as it is too small beside the light in the column"
 
     def _demand(self, query: Query) -> Demand:

@@ -17,7 +17,9 @@ class Solve:
 
     def __init__(self, problem: Problem, rule: Rule, bits: int, progress: Progress | None) -> None:
         self._problem, self._rule, self._progress = problem, rule, progress
-        self._bits = whole_limbs(bits + (math.ceil(problem.bottoms[-1]) ** 2 * len(problem.clouds)).bit_length())
+        self._bits = whole_limbs(
+            bits + (math.ceil(problem.bottoms[-1]) ** 2 * len(problem.clouds)).bit_length()
+        )
         self._most_bits = 3 * self._bits
         self._column: Column | None = None
 
