@@ -4,8 +4,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 
-from flint import ctx
-
 from ...problem.closure import Closure
 from ...problem.cloud import Surface
 from ...problem.phase import Phase
@@ -14,7 +12,7 @@ from .arithmetic import Ball, Matrix, arb_mat, ball, column, diagonal, identity
 from .closed import ClosedMedium
 from .directions import Directions
 from .medium import Medium, Probe
-from .packed import FAINT, MOST_BITS, MOST_SIZE, unpacked
+from .packed import FAINT, fits, unpacked
 from .slab import Face, Interior, Lit, Signal, Slab, add
 from .thin import Thin, halvings
 
@@ -56,8 +54,8 @@ class Doubler:
 
 def _suits_packing(medium: Medium, omega: Fraction, tau: Fraction) -> bool:
     """Whether fixed point is faster, and no entry that matters is tiny. This bears only on the radii."""
-    fits = _LEAST_PACKED <= medium.directions.size <= MOST_SIZE and ctx.prec <= MOST_BITS
-    return fits and (min(omega, tau) >= FAINT or medium.directions.rule.absolute) and not medium.steep
+    size, bright = medium.directions.size, min(omega, tau) >= FAINT or medium.directions.rule.absolute
+    return size >= _LEAST_PACKED and fits(size) and bright and not medium.steep
 
 
 def _unpacked(slab: Slab) -> Slab:

@@ -19,7 +19,7 @@ from .arithmetic import Ball, Matrix, arb, arb_mat, exponent, identity, solve
 Floats = NDArray[np.float64]
 
 MOST_BITS = 400  # a radius is never below 2⁻⁴⁵⁰, so no product of two underflows
-MOST_SIZE = 360  # with 21 limbs of size 2²⁰, a sum of products is then below 2⁵³
+MOST_LIMBS = 7600  # in a row. Each is within 2²⁰, so a sum of their products is below 2⁵³.
 FAINT = Fraction(1, 1000)  # an entry this much smaller than the rest still has bits to spare
 _BITS = 21
 _BASE = 2.0**_BITS
@@ -145,6 +145,11 @@ class Packed:
     def _size(self) -> Floats:
         return np.abs(self._middle) * _UPWARD
 
+    @cached_property
+    def _beside(self) -> Floats:
+        """The limbs side by side, the last first."""
+        return np.concatenate(self.limbs[::-1], axis=1)
+
     def _norm(self) -> float:
         """A bound on the sums of the rows."""
         sums = (self._size + self.radius).sum(axis=1).max() * _UPWARD
@@ -164,14 +169,13 @@ class Packed:
         """Each place of the product is one product of floats: of limbs side by side, and limbs in a pile."""
         radius = self._size @ other.radius + self.radius @ (other._size + other.radius)
         sums, inner = _blank(count + 1, radius.shape), other.nrows()
-        beside, piled = np.concatenate(self.limbs, axis=1), np.concatenate(other.limbs[::-1])
+        piled = other.limbs.reshape(-1, radius.shape[1])
         for place, total in enumerate(sums[2:]):
-            first, end = max(place + 1 - len(other.limbs), 0), min(place + 1, len(self.limbs))
+            first, end = max(place + 1 - len(self.limbs), 0), min(place + 1, len(other.limbs))
             if first < end:
-                top = (len(other.limbs) - 1 - place + first) * inner
-                np.matmul(
-                    beside[:, first * inner : end * inner], piled[top : top + (end - first) * inner], total
-                )
+                left = (len(self.limbs) - 1 - place + first) * inner
+                beside = self._beside[:, left : left + (end - first) * inner]
+                np.matmul(beside, piled[first * inner : end * inner], total)
         return self._product(other, sums, radius, inner)
 
     def _scaled(self, factor: "Packed") -> "Packed":
@@ -191,13 +195,25 @@ class Packed:
         return _carried(sums, radius + left_out * (radius > 0), self.scale + other.scale, count)
 
 
-def echoed(echo: Matrix, light: Matrix) -> Matrix:
-    """(1 − echo)⁻¹·light, for matrices of either kind."""
-    return echo.series(light) if isinstance(echo, Packed) else solve(identity(echo.nrows()) - echo, light)
+def echoed(trip: Matrix, light: Matrix) -> Matrix:
+    """(1 − trip)⁻¹·light, for matrices of either kind."""
+    return trip.series(light) if isinstance(trip, Packed) else solve(identity(trip.nrows()) - trip, light)
+
+
+def round_trip(first: Matrix, second: Matrix) -> Matrix:
+    """first·second, for `echoed`. As it is taken from 1, it needs no limb past the last of that."""
+    if isinstance(first, Packed) and isinstance(second, Packed):
+        return first._times(second, min(max(_count() + first.scale + second.scale, 1), _count()))
+    return first * second
 
 
 def unpacked(matrix: Matrix) -> Matrix:
     return matrix.balls if isinstance(matrix, Packed) else matrix
+
+
+def fits(size: int) -> bool:
+    """Whether fixed point is exact for matrices of that size, at the working precision."""
+    return ctx.prec <= MOST_BITS and size * max(_count(), 4) <= MOST_LIMBS
 
 
 def whole_limbs(bits: int) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from .arithmetic import Matrix, decay
 from .medium import Probe, rate
-from .packed import echoed
+from .packed import echoed, round_trip
 
 TOP, BOTTOM = 0, 1
 
@@ -79,6 +79,9 @@ class Joint:
     def _gather(self, probe: Probe, side: int) -> Signal:
         first, second = self.parts[side].signal(probe, side), self.parts[1 - side].signal(probe, side)
         near, far = self.between[side], self.between[1 - side]
+        if near is far and first.near is first.far:  # both halves absorb alike, from either face
+            both = first.near + first.near * near.back + first.near * near.on
+            return Signal(both, both)
         dimming = decay(rate(probe) * self.parts[side].tau)
         return Signal(
             first.near + first.far * near.back + second.near * near.on * dimming,
@@ -104,6 +107,6 @@ def stack(slabs: Sequence[Slab]) -> Slab:
 def _enter(first: Slab, second: Slab, side: int) -> tuple[Face, Face]:
     """The response of two slabs to light that meets `first` first, and the light between them."""
     entry, inner, beyond = first.faces[side], first.faces[1 - side], second.faces[side]
-    on = echoed(inner.back * beyond.back, entry.on)
+    on = echoed(round_trip(inner.back, beyond.back), entry.on)
     back = beyond.back * on
     return Face(entry.back + inner.on * back, beyond.on * on), Face(back, on)

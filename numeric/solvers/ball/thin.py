@@ -62,8 +62,8 @@ class Thin:
                 lambda s: overlap(s + r, Fraction(0), self.tau)
             )
             far += (row(along) * down + row(against) * up) * self._steep(lambda s: overlap(s, r, self.tau))
-        if self._packed and not r:  # so that the energies do not unpack the doublings
-            near, far = Packed.of(near), Packed.of(far)
+        if not r:  # what is absorbed is the same from either face. Packed, it does not unpack the doublings.
+            near = far = Packed.of(near) if self._packed else near
         return Signal(near, far)
 
     def _integral(self, gain: Matrix, r: Fraction) -> list[Ball]:

@@ -8,7 +8,7 @@ from support import energies
 from twonstream.numeric import Cloud, Light, Phase, Surface, solve
 from twonstream.numeric.solvers.ball import layers, propagator
 from twonstream.numeric.solvers.ball.arithmetic import arb, arb_mat, identity
-from twonstream.numeric.solvers.ball.packed import MOST_BITS, MOST_SIZE, Packed, echoed, unpacked
+from twonstream.numeric.solvers.ball.packed import MOST_BITS, Packed, echoed, fits, round_trip, unpacked
 from twonstream.numeric.solvers.flint_precision import working_precision
 
 FINE = 1500
@@ -37,11 +37,11 @@ def test_each_operation_encloses_the_true_result_narrowly(seed):
     (a, x), (b, y) = matrix_and_point(rng, size, -3, blur), matrix_and_point(rng, size, scale, blur)
     with working_precision(FINE):
         factor = arb.pi() / 10**9
-        truths = [y, x * y, x + y, x - y, y * factor, (identity(size) - x).solve(y)]
+        truths = [y, x * y, x + y, x - y, y * factor, (identity(size) - x).solve(y), x * x]
     with working_precision(bits):
         a, b = Packed.of(a), Packed.of(b)
-        results = [b, a * b, a + b, a - b, b * factor, echoed(a, b)]
-        scales = [scale, scale, max(scale, 0), max(scale, 0), scale - 28, scale]
+        results = [b, a * b, a + b, a - b, b * factor, echoed(a, b), round_trip(a, a)]
+        scales = [scale, scale, max(scale, 0), max(scale, 0), scale - 28, scale, 0]
     with working_precision(FINE):
         for result, truth, top in zip(results, truths, scales, strict=True):
             assert result.balls.contains(truth)
@@ -49,11 +49,14 @@ def test_each_operation_encloses_the_true_result_narrowly(seed):
             assert all(e.rad() < arb(2) ** (top - min(bits - 25, blur - 6)) for e in result.balls.entries())
 
 
-def test_the_largest_sums_of_products_stay_exact():
+@pytest.mark.parametrize("bits", [63, 147, MOST_BITS])
+def test_the_largest_sums_of_products_stay_exact(bits):
+    with working_precision(bits):
+        size = max(filter(fits, range(10_000)))
     with working_precision(MOST_BITS + 100):
         full = sum(arb(2**20 - 1) * arb(2) ** (-21 * k) for k in range(20))  # every limb at its largest
-        row, truth = arb_mat([[full] * MOST_SIZE]), full * full * MOST_SIZE
-    with working_precision(MOST_BITS):
+        row, truth = arb_mat([[full] * size]), full * full * size
+    with working_precision(bits):
         assert (Packed.of(row) * Packed.of(row.transpose())).balls[0, 0].contains(truth)
 
 
