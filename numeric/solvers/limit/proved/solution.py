@@ -137,9 +137,7 @@ class ProvedSolution:
         if most:
             return f"{start}, at most {most} can be had"
         if fails([arb.pos_inf() for _ in guesses]):
-            return (
-                f"{start}, none can be had, as the phase function's peak is too sharp or the column too thick"
-            )
+            return f"{start}, none can be had, as the phase function is too peaked or the column too thick"
         return f"{start}, none can be had, as it is too small beside the light in the column"
 
     def _demand(self, query: Query) -> Demand:

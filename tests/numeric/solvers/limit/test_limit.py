@@ -1,7 +1,5 @@
 """The limit of infinitely many streams against closed forms and published tables."""
 
-import csv
-import os
 import pickle
 from decimal import Decimal
 from fractions import Fraction
@@ -9,16 +7,11 @@ from functools import cache
 
 import mpmath
 import pytest
+from references import h_function, mp, published_phase, slow, table
 
 from twonstream.numeric import Cloud, InputError, Light, Phase, PrecisionWarning, Surface, solve
 from twonstream.numeric.solvers.limit import solution
 from twonstream.numeric.solvers.limit.estimate import Hazards, estimate
-
-mp = mpmath.mp.clone()
-mp.dps = 45
-slow = pytest.mark.skipif(
-    os.environ.get("TWONSTREAM_SLOW") != "1", reason="takes minutes: set TWONSTREAM_SLOW=1"
-)
 
 
 def limit(clouds, light, digits, **options):
@@ -29,26 +22,6 @@ def assert_covered(owner, name, truth, mu=None):
     """The estimate holds the truth, and leaves the digits that were asked for."""
     value = getattr(owner, name) if mu is None else owner.intensity(mu)
     assert abs(truth - value) <= owner.error(name, mu) <= abs(truth) * mp.mpf(10) ** -owner.digits
-
-
-def table(shared, name):
-    with (shared / "reference" / f"{name}.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-def published_phase(shared, name):
-    rows = table(shared, f"gs85_{name}_beta")
-    return Phase.from_moments(Fraction(row["beta"]) / (2 * int(row["l"]) + 1) for row in rows)
-
-
-def h_function(omega, mu):
-    """Chandrasekhar's H for isotropic scattering, from its integral."""
-    omega, mu = mp.mpf(omega), mp.mpf(mu)
-
-    def integrand(t):
-        return mp.log(1 - omega * mp.atan(t) / t) / (1 + (mu * t) ** 2)
-
-    return mp.exp(-mu / mp.pi * mp.quad(integrand, [0, *(mp.mpf(10) ** k for k in range(14)), mp.inf]))
 
 
 # The estimate against independent truths

@@ -1,0 +1,36 @@
+"""Published tables and closed forms for the limit of infinitely many streams."""
+
+import csv
+import os
+from fractions import Fraction
+
+import mpmath
+import pytest
+
+from twonstream.numeric import Phase
+
+mp = mpmath.mp.clone()
+mp.dps = 45
+slow = pytest.mark.skipif(
+    os.environ.get("TWONSTREAM_SLOW") != "1", reason="takes minutes: set TWONSTREAM_SLOW=1"
+)
+
+
+def table(shared, name):
+    with (shared / "reference" / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def published_phase(shared, name):
+    rows = table(shared, f"gs85_{name}_beta")
+    return Phase.from_moments(Fraction(row["beta"]) / (2 * int(row["l"]) + 1) for row in rows)
+
+
+def h_function(omega, mu):
+    """Chandrasekhar's H for isotropic scattering, from its integral."""
+    omega, mu = mp.mpf(omega), mp.mpf(mu)
+
+    def integrand(t):
+        return mp.log(1 - omega * mp.atan(t) / t) / (1 + (mu * t) ** 2)
+
+    return mp.exp(-mu / mp.pi * mp.quad(integrand, [0, *(mp.mpf(10) ** k for k in range(14)), mp.inf]))
