@@ -111,6 +111,8 @@ def _inside(field: Field, name: str, level: dict[str, Fraction], view: dict[str,
         return [field.text(name, **view)]
     value = field.intensity(**view) if view else getattr(field, name)
     size = abs(value) + (_cancelled(field, name, level) if value or not view else 0)
+    if value and view:
+        size += _beside(field, level, Fraction(view["mu"]))
     if value and len(view) > 1:
         size += _modes(field, view["mu"])
     return float_texts(value, _INSIDE * size * _budget(field, size))
@@ -129,6 +131,17 @@ def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:
         # These phase functions have zeros. Along one, the intensity is what rounding leaves of the brightest.
         return float(1e-4 * max(*abs(field.intensities), field.moments[0]))
     return 0.0
+
+
+def _beside(field: Field, level: dict[str, Fraction], mu: Fraction) -> float:
+    """Any series of moments may vanish at some angle. There the error is a rounding of the light nearby."""
+    problem = field.problem
+    if all(cloud.phase.kind in ("isotropic", "rayleigh") for cloud in problem.clouds):
+        return 0.0
+    point = problem.locate(*next(iter(level.items())))
+    path = min((point.below if mu > 0 else point.above) / abs(mu), 1) if mu else 1
+    scattered_here = float(problem.clouds[point.layer].omega * path) * abs(field.moments[0])
+    return float(1e-4 * scattered_here + 1e-2 * abs(field.intensity(mu * Fraction(9, 10))))
 
 
 def _modes(field: Field, mu: str) -> float:

@@ -56,7 +56,7 @@ def _map(found: Labelled, sign: int, level: int, axes: Any) -> None:
 def _rings(zenith: Array) -> Array:
     """The edges of the cells, halfway between the angles."""
     outer = 1.5 * zenith[[0, -1]] - zenith[[1, -2]] / 2
-    return np.clip([outer[0], *(zenith[:-1] + zenith[1:]) / 2, outer[1]], 0, 90)
+    return np.array([outer[0], *(zenith[:-1] + zenith[1:]) / 2, outer[1]]).clip(0, 90)
 
 
 def _azimuths(phi: Array, beams: list[Source]) -> tuple[Array, NDArray[np.intp]]:
@@ -64,8 +64,8 @@ def _azimuths(phi: Array, beams: list[Source]) -> tuple[Array, NDArray[np.intp]]
 
     If all beams lie in one vertical plane, the light is symmetric about it, and each φ has a mirror image.
     """
-    planes = {beam.phi0 % 180 for beam in beams if beam.mu0 != 1} or {0}
-    known = np.append(phi, 2 * float(min(planes)) - phi) if len(planes) == 1 else phi
+    planes = {float(beam.phi0 % 180) for beam in beams if beam.mu0 != 1} or {0.0}
+    known = np.append(phi, 2 * min(planes) - phi) if len(planes) == 1 else phi
     known, first = np.unique((known % 360).round(9) % 360, return_index=True)
     gaps = np.diff(known, append=known[0] + 360)
     reach = min(np.sort(gaps)[-min(len(gaps), 3)] / 2, _WIDEST)  # the two widest may be what was left out

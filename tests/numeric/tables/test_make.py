@@ -58,6 +58,16 @@ def test_the_light_inside_has_no_wrong_digit_in_float64():
                 assert Decimal(quick[name]) == Decimal(f"{Decimal(certified[name]):.{digits - 1}e}")
 
 
+def test_an_intensity_along_a_zero_of_any_series_has_no_wrong_digit():
+    """1 + 2·P₂ vanishes at right angles, so all that is seen there has been scattered twice."""
+    spec = {"streams": 6, "quadrature": "double-gauss", "tau": "1e-12", "omega": 0.9, "light": "beam:1"}
+    spec |= {"phase": "dip", "phases": {"dip": {"p": [1, 0, "0.4"]}}, "depth": "50%", "mu": [0, 0.5]}
+    (along, aside), (_, certified) = (
+        [x["intensity"] for x in rows(spec | more)] for more in ({}, {"digits": 8})
+    )
+    assert (along, aside) == ("unsettled", certified)
+
+
 @given(st.integers(10**9, 10**10 - 1), st.floats(-6, 6), st.floats(-1, 1), st.floats(-1, 1))
 def test_what_one_machine_prints_in_float64_is_true_and_accepted_by_another(leading, offset, here, there):
     error = 2e-12 * leading
