@@ -1,7 +1,7 @@
 """What `solve` returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from os import PathLike
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from xarray import Dataset
 
-Numbers = Number | ArrayLike
+Numbers = Number | Sequence[Number] | ArrayLike
 
 
 class _View(NamedTuple):

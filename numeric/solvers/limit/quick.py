@@ -62,6 +62,7 @@ class QuickMember(Member):
 
     def _solved(self, query: Query) -> float:
         """One pass serves all the levels and angles that are being asked for."""
+        assert query.level is not None
         key = query.level, query.mu, query.phi, query.mode
         if key not in self._known:
             rays, phis = query.rays or [key[:2]], query.azimuths or [query.phi]
