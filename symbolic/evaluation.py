@@ -115,8 +115,8 @@ class Evaluator(ABC):
             case Quotient():
                 return self._evaluate(term.top, at) * (1 / self._evaluate(term.bottom, at))
             case Sum():
-                steps = ({**at, term.variable: sympy.Integer(step)} for step in _steps(term, at))
-                return self._total(term.kind, [self._evaluate(term.body, step) for step in steps])
+                places = ({**at, term.variable: sympy.Integer(step)} for step in steps(term, at))
+                return self._total(term.kind, [self._evaluate(term.body, place) for place in places])
             case Integral():
                 return self._integral(term, at)
             case Applied():
@@ -211,6 +211,11 @@ class Evaluator(ABC):
             raise NoSuchIndexError(f"there is no Legendre polynomial of degree {degree}")
         return self._number(sympy.legendre_poly(degree, cosine))
 
+    def _legendre_derivative(self, degree: Expr, cosine: Expr, order: Expr) -> Any:
+        if _whole(degree) < 0:
+            raise NoSuchIndexError(f"there is no Legendre polynomial of degree {degree}")
+        return self._number(sympy.legendre_poly(degree, polys=True).diff((0, order)).as_expr(cosine))
+
     def _stream_ket(self, i: int) -> Any:  # (17)
         return self._column(lambda l: self._call("legendre", l, scalars.cosine(i)) / 2)
 
@@ -251,8 +256,8 @@ def _whole(index: Any) -> int:
     return int(index)
 
 
-def _steps(term: Sum, at: Values) -> range:
-    steps = range(_whole(term.first.xreplace(at)), _whole(term.last.xreplace(at)) + 1)
-    if steps.stop - steps.start > _MAX_SUMMANDS:
+def steps(term: Sum, at: Values) -> range:
+    whole = range(_whole(term.first.xreplace(at)), _whole(term.last.xreplace(at)) + 1)
+    if whole.stop - whole.start > _MAX_SUMMANDS:
         raise SymbolicError(f"a sum is limited to {_MAX_SUMMANDS} terms")
-    return steps
+    return whole

@@ -93,8 +93,11 @@ class Model(Evaluator):
             if not entry.is_polynomial(term.variable):
                 raise NoClosedFormError("only polynomials in the direction cosine can be integrated")
             terms = (part.as_coeff_exponent(term.variable) for part in sympy.Add.make_args(entry.expand()))
-            return sympy.Add(*(2 * factor / (power + 1) for factor, power in terms if power.is_even))
+            return sympy.Add(
+                *(factor * (last ** (m + 1) - first ** (m + 1)) / (m + 1) for factor, m in terms)
+            )
 
+        first, last = (self._number(end.xreplace(at)) for end in (term.first, term.last))
         body = self._evaluate(term.body, at)
         return integrated(body) if term.kind is Kind.SCALAR else body.applyfunc(integrated)
 

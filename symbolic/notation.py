@@ -34,13 +34,13 @@ def sum_over(index: Symbol, body: object, first: object = None, last: object = N
     return Sum(term.kind, term, index, *map(as_formula, limits))
 
 
-def integral(body: object) -> Term:
-    """∫ body dx from −1 to 1, where x is the continuous direction cosine."""
+def integral(body: object, first: object = -1, last: object = 1) -> Term:
+    """∫ body dx from `first` to `last`, where x is the continuous direction cosine."""
     term = as_term(body)
     for name in ("x", "mu"):  # The user's own symbol for the cosine.
         if name == "x" or x not in term.symbols:
             term = term.substituted({symbol: x for symbol in term.symbols if spelled(symbol) == name})
-    return Integral(term.kind, term, x, sympy.S.NegativeOne, sympy.S.One)
+    return Integral(term.kind, term, x, as_formula(first), as_formula(last))
 
 
 def exp(power: object) -> Term:

@@ -36,7 +36,6 @@ cosine = Function("cosine")  # μ_i (14)
 weight = Function("weight")  # w_i (22)
 rate = Function("rate")  # κ_i (73), of an index and a medium
 reference_depth = Function("reference_depth")  # τ_i (81)
-legendre = Function("legendre")  # P_l(x)
 planck = Function("planck")  # B(τ)
 peaked = Function("peaked")  # ϖ^{p}(x) (31)
 peaked_moment = Function("peaked_moment")  # ϖ^{p}_l (32)
@@ -56,6 +55,24 @@ class efficiency(AppliedUndef):  # type: ignore[misc]
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         return (1 - omega * (self.args[2] if self.args[0] != 0 else 1)).diff(symbol)
+
+
+class legendre(AppliedUndef):  # type: ignore[misc]
+    """P_l(x)."""
+
+    name = "legendre"
+
+    def fdiff(self, argindex: int = 2) -> Expr:
+        return legendre_derivative(*self.args, 1) if argindex == 2 else super().fdiff(argindex)
+
+
+class legendre_derivative(AppliedUndef):  # type: ignore[misc]
+    """legendre_derivative(l, x, m) is the m-th derivative of P_l at x."""
+
+    name = "legendre_derivative"
+
+    def fdiff(self, argindex: int = 2) -> Expr:
+        return self.func(*self.args[:2], self.args[2] + 1) if argindex == 2 else super().fdiff(argindex)
 
 
 class Wrapped(AppliedUndef):  # type: ignore[misc]

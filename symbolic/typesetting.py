@@ -30,6 +30,7 @@ _FUNCTIONS = {
     "rate": r"\kappa_{#0}",
     "reference_depth": r"\tau_{#0}",
     "legendre": "P_{#0}(#1)",
+    "legendre_derivative": "P_{#0}^{(#2)}(#1)",
     "planck": "B(#0)",
     "peaked": r"\varpi^{\{#0\}}(#1)",
     "peaked_moment": r"\varpi^{\{#0\}}_{#1}",

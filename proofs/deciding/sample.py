@@ -1,13 +1,14 @@
 """The model at one point of its parameters, in ball arithmetic. A difference that it finds is certain."""
 
 import random
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import reduce
 from operator import add, mul
 from typing import Any
 
 import sympy
-from flint import acb_mat, arb, arb_mat, ctx, fmpq
+from flint import acb_mat, arb, arb_mat, ctx
 from sympy import Expr, Rational, Symbol
 
 from ...numeric.solvers.flint_precision import working_precision
@@ -17,7 +18,10 @@ from ...symbolic.evaluation import Evaluator
 from ...symbolic.media import CLOUD, Values
 from ...symbolic.notation import Scattering
 from ...symbolic.simplification import allowed_value
-from ...symbolic.terms import Expansion, Kind
+from ...symbolic.terms import Expansion, Integral, Kind, Term
+from .analysis.balls import combined
+from .analysis.quadrature import enclosed_integral
+from .integrands import separated
 
 BITS = 320
 DIGITS = 40  # Two sides agree if their difference is a ball about 0 with a radius below 10^-DIGITS.
@@ -82,19 +86,17 @@ class Sample(Evaluator):
         return arb_mat([[entry(a, b) for b in range(columns)] for a in range(rows)])
 
     def _combine(self, expr: Expr, args: list[Any]) -> Any:
-        if expr.is_Rational:
-            return arb(fmpq(expr.p, expr.q))
-        if expr.is_Symbol:
-            return self._number(self.parameter(expr))
-        if expr.is_Add or expr.is_Mul:
-            return reduce(add if expr.is_Add else mul, args)
-        if expr.is_Pow:
-            return args[0] ** (int(expr.exp) if expr.exp.is_Integer else args[1])
-        if expr.func == sympy.exp:
-            return args[0].exp()
-        if expr == sympy.pi:
-            return arb.pi()
-        raise NoClosedFormError(f"{expr.func.__name__} cannot be evaluated at a point")
+        return self._number(self.parameter(expr)) if expr.is_Symbol else combined(expr, args)
+
+    def _integral(self, term: Integral, at: Values) -> Any:
+        x, ends = term.variable, [end.xreplace(at) for end in (term.first, term.last)]
+        parts: dict[Term, Expr] = defaultdict(int)
+        for factor, rest in separated(term.body, x, at):
+            parts[rest] += factor
+        integrals = (
+            (enclosed_integral(factor, x, *ends, self._number), rest) for rest, factor in parts.items()
+        )
+        return self._total(term.kind, [value * self._evaluate(rest, at) for value, rest in integrals])
 
     def _moment(self, l: int) -> Any:
         return self._number(self.moment(l))

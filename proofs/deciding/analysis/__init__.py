@@ -1,4 +1,4 @@
-"""Analysis of scalars: identities, signs, limits, series and integrals of elementary functions.
+"""Analysis of scalars: identities, signs, limits, series, sums and integrals of elementary functions.
 
 Each answer is certain on a whole `Region` of the parameters. False and None say only that none was found.
 """
@@ -8,5 +8,6 @@ from .integrals import integral_of
 from .limits import limit_of, series_of
 from .region import Region
 from .signs import has_sign, is_nonzero
+from .sums import sum_of
 
-__all__ = ["Region", "has_sign", "integral_of", "is_nonzero", "limit_of", "series_of", "vanishes"]
+__all__ = ["Region", "has_sign", "integral_of", "is_nonzero", "limit_of", "series_of", "sum_of", "vanishes"]

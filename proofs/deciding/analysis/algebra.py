@@ -91,6 +91,8 @@ class Algebra:
             return self.converted(simpler)
         if isinstance(expr, sympy.Abs):
             return self._unknown(expr) if (size := self._root(expr.args[0], sympy.S.One)) is None else size
+        if isinstance(expr, sympy.binomial) and self.signs(expr.args[0]) <= NONNEGATIVE:
+            return self.converted(expr.rewrite(sympy.gamma, deep=False))
         if isinstance(expr, sympy.sin | sympy.cos):
             return self._circular(expr)
         return self._radical(sympy.S.NegativeOne, sympy.S.Half) if expr == sympy.I else self._unknown(expr)
@@ -247,6 +249,11 @@ def _rewritten(expr: Expr) -> Expr:
         return expr.rewrite(sympy.Abs, deep=False)
     if isinstance(expr, sympy.sin | sympy.cos):
         return sympy.expand_trig(expr.func(expr.args[0].expand()))
+    if isinstance(expr, sympy.gamma | sympy.factorial):
+        return sympy.expand_func(sympy.gamma(expr.args[0].expand() + int(isinstance(expr, sympy.factorial))))
+    if isinstance(expr, sympy.factorial2) and (k := expr.args[0].expand()).is_even is not None:
+        even = 2 ** (half := sympy.expand(k / 2 if k.is_even else (k + 1) / 2)) * sympy.factorial(half)
+        return even if k.is_even else sympy.factorial(k + 1) / even
     if isinstance(expr, sympy.expint) and expr.args[0].is_Integer and expr.args[0] > 1:
         order, u = expr.args
         return (sympy.exp(-u) - u * sympy.expint(order - 1, u)) / (order - 1)

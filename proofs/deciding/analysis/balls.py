@@ -25,6 +25,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sympy.expint: lambda order, value: value.expint(order),
     sympy.Ei: methodcaller("ei"),
     sympy.factorial: lambda value: (value + 1).gamma(),
+    sympy.factorial2: lambda k: 2 ** (k / 2) * (2 / arb.pi()) ** ((1 - k.cos_pi()) / 4) * (k / 2 + 1).gamma(),
     sympy.binomial: lambda top, pick: (top + 1).gamma() * (pick + 1).rgamma() * (top - pick + 1).rgamma(),
 }
 _CONSTANTS = {sympy.pi: arb.pi, sympy.E: arb.const_e, sympy.EulerGamma: arb.const_euler}
@@ -40,7 +41,11 @@ def combined(expr: Expr, args: Sequence[Any]) -> Any:
         return args[0] ** (int(expr.exp) if expr.exp.is_Integer else args[1])
     if expr.func in _FUNCTIONS:
         return _FUNCTIONS[expr.func](*args)
-    raise NoClosedFormError(f"cannot evaluate {expr} at a point")
+    raise NoClosedFormError(f"{expr.func.__name__} cannot be evaluated at a point")
+
+
+def is_elementary(call: Expr) -> bool:
+    return call.func in _FUNCTIONS
 
 
 def enclosed(expr: Expr, point: Mapping[Expr, Any]) -> Any:

@@ -63,5 +63,8 @@ def substituted(expr: Expr, values: Mapping[Expr, Expr]) -> Expr | None:
     args = [substituted(arg, values) for arg in expr.args]
     if any(arg is None for arg in args):
         return None
+    if isinstance(expr, sympy.expint) and args[1] == 0:
+        order = sympy.S(args[0])
+        return 1 / (order - 1) if (order - 1).is_positive else None
     value = expr.func(*args)
     return None if value.has(sympy.nan, sympy.zoo, oo, -oo) else value

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from itertools import count
+from math import inf
 from typing import Any, TypeVar
 
 Answer = TypeVar("Answer")
@@ -16,13 +17,15 @@ class _Exhausted(BaseException):
 
 def attempted(algorithm: Callable[..., Answer], *args: Any) -> Answer | None:
     """What it returns, or None if it fails in any way or takes too long."""
-    calls = count()
+    tracer = sys.gettrace()
+    calls = getattr(tracer, "calls", None) or count()  # An attempt within another spends its calls.
+    allowed = min(next(calls) + _MAX_CALLS, getattr(tracer, "allowed", inf))
 
     def counting(*_: object) -> None:
-        if next(calls) > _MAX_CALLS:
+        if next(calls) > allowed:
             raise _Exhausted
 
-    tracer = sys.gettrace()
+    vars(counting).update(calls=calls, allowed=allowed)
     sys.settrace(counting)
     try:
         return algorithm(*args)

@@ -11,7 +11,7 @@ from .algebra import NONNEGATIVE, NONPOSITIVE
 from .effort import attempted
 from .identities import vanishes
 from .limits import limit_of
-from .region import Region, variables
+from .region import Region, roots, variables
 from .signs import has_sign, is_nonzero, signs, tidied
 from .smoothness import delicate
 from .special import Abbreviations, is_undefined, zeros
@@ -31,12 +31,27 @@ def integral_of(expr: Expr, x: Expr, first: Expr, last: Expr, region: Region) ->
     if not has_sign(last - first, False, region):
         backward = has_sign(first - last, False, region) and integral_of(body, inner, last, first, region)
         return -backward if isinstance(backward, Expr) else None
+    if (corner := _corner(body, inner, first, last)) is not None:
+        halves = [integral_of(body, inner, *ends, region) for ends in ((first, corner), (corner, last))]
+        return None if None in halves else sympy.Add(*halves)
+    if body.has(sympy.Abs) and not (smooth := tidied(body, region.given(inner > first, inner < last))).has(
+        sympy.Abs
+    ):
+        body = smooth
     terms = [
         _tabulated(term, inner, first, last, region) for term in sympy.Add.make_args(sympy.expand_mul(body))
     ]
     if all(term is not None for term in terms):
         return sympy.Add(*terms)
     return attempted(_by_antiderivative, body, inner, first, last, region)
+
+
+def _corner(body: Expr, x: Expr, first: Expr, last: Expr) -> Expr | None:
+    """A number between the ends at which an |a| turns."""
+    places = (root for size in body.atoms(sympy.Abs) for name, root in roots(size.args[0]) if name == x)
+    return next(
+        (place for place in places if (place - first).is_positive and (last - place).is_positive), None
+    )
 
 
 def _tabulated(term: Expr, x: Expr, first: Expr, last: Expr, region: Region) -> Expr | None:

@@ -50,6 +50,13 @@ class Ring:
         )
 
 
+def generators(expr: Expr) -> set[Expr]:
+    """What it is a rational function of."""
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        return set().union(*map(generators, expr.args))
+    return set() if expr.is_Rational or expr in (sympy.nan, sympy.zoo) else {expr}
+
+
 def rational(number: Any) -> Expr:
     return sympy.Rational(int(number.p), int(number.q))
 

@@ -158,6 +158,8 @@ def _range_of(variable: Expr) -> list[Fact]:
         facts.append(Fact(-variable, bool(variable.is_negative)))
     if variable.is_integer:
         return [Fact(fact.expr - int(fact.strict)) for fact in facts]
+    if variable == scalars.tau:
+        return [Fact(variable)]
     if variable == scalars.omega:
         return [*facts, Fact(1 - variable)]
     if variable.func == scalars.moment:

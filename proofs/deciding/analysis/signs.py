@@ -7,6 +7,7 @@ from sympy import Expr
 
 from .algebra import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Algebra, Signs
 from .boxes import Box, substituted
+from .effort import attempted
 from .region import Chart, Region
 from .tactics import Inside, plus, raised, times
 
@@ -53,7 +54,7 @@ def signs(expr: Expr, region: Region) -> Signs:
         return ANY
     chart = region.chart(fixed)
     inside = Inside(chart.box)
-    found = inside.signs(fixed.xreplace(chart.places))
+    found = attempted(inside.signs, fixed.xreplace(chart.places)) or ANY
     return found if 0 not in found else found & _by_facts(fixed, chart, inside)
 
 
@@ -90,7 +91,7 @@ def _is_strict(expr: Expr, region: Region) -> bool:
 
 def _is_nowhere_zero(expr: Expr, box: Box) -> bool:
     """Inside, and on each face that belongs to the box."""
-    if Inside(box).signs(expr) & ZERO:
+    if (attempted(Inside(box).signs, expr) or ANY) & ZERO:
         return False
     faces = (substituted(expr, {symbol: end}) for symbol in expr.free_symbols for end in box[symbol].ends)
     return all(_is_nowhere_zero(face, box) for face in faces if face is not None)

@@ -41,3 +41,9 @@ def delicate(expr: Expr, variable: Expr | None = None) -> Iterator[Expr]:
             yield from delicate(arg, variable)
         if (part := singular_part(expr)) != 1:
             yield sympy.S.Zero if part is None else part
+
+
+def divisors(expr: Expr) -> Iterator[Expr]:
+    """Where one of these is zero, it has no value."""
+    yield from (power.base for power in expr.atoms(sympy.Pow) if power.exp.is_negative)
+    yield from (call.args[0] for call in expr.atoms(sympy.log))

@@ -88,7 +88,16 @@ class Inside:
         termwise = plus(*map(self._signs, expr.args)) if expr.is_Add else ANY
         if 0 not in termwise or (termwise != ANY and probed == termwise):
             return termwise
-        return termwise & (self._by_enclosure(expr) or self._by_factors(expr))
+        return termwise & _first(self._as_a_whole(expr))
+
+    def _as_a_whole(self, expr: Expr) -> Iterator[Signs]:
+        yield self._by_enclosure(expr) or ANY
+        if (
+            expr.has(sympy.expint) and self.depth < _MAX_DEPTH
+        ):  # Their normal form hides that each is positive.
+            deeper = replace(self, depth=self.depth + 1)
+            yield from (deeper._by_slope(expr, symbol) for symbol in sympy.ordered(expr.free_symbols))
+        yield self._by_factors(expr)
 
     def _probed(self, expr: Expr) -> Signs:
         """Signs that it does take, or nearly."""
@@ -263,6 +272,6 @@ def _turns(expr: Expr, symbol: Expr) -> Iterator[Expr]:
     except ZeroDivisionError:
         return
     for factor in [*slope, *(size.args[0] for size in expr.atoms(sympy.Abs))]:
-        line = factor.as_poly(symbol)
+        line = factor.as_poly(symbol) if factor.free_symbols == {symbol} else None
         if line is not None and line.degree() == 1 and all(number.is_Rational for number in line.coeffs()):
             yield -line.TC() / line.LC()

@@ -74,6 +74,8 @@ def normal(expr: Expr, case: Case, setting: Setting) -> Expr:
         return sympy.S(int(case.zero(args[0] - args[1])))
     if expr.is_Pow and args[0] == -1 and args[1].is_integer:
         return sympy.S(-1 if case.odd(args[1]) else 1)
+    if expr.is_Pow and args[1].is_integer and args[1].free_symbols and args[0].could_extract_minus_sign():
+        return (-1 if case.odd(args[1]) else 1) * (-args[0]) ** args[1]
     if isinstance(expr, AppliedUndef) and expr.func == legendre:
         return _legendre(args[0], args[1], case, setting)
     if is_indexed(expr):
@@ -111,6 +113,9 @@ def _legendre(degree: Expr, x: Expr, case: Case, setting: Setting) -> Expr:
     if x == 1:
         setting.used.add(Law.PARITY)
         return sympy.S.One
+    if x == 0 and not degree.is_Integer and case.odd(degree):
+        setting.used.add(Law.PARITY)
+        return sympy.S.Zero
     if x.func == cosine and case.zero(degree - 2 * case.n):
         setting.used.add(Law.STREAMS)
         return sympy.S.Zero

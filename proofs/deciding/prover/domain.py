@@ -7,7 +7,7 @@ from sympy.core.function import AppliedUndef
 
 from ....symbolic.evaluation import INDEXED
 from ....symbolic.media import DEGREE
-from ....symbolic.scalars import legendre
+from ....symbolic.scalars import legendre, legendre_derivative
 from ....symbolic.terms import Applied, Atom, Expansion, Inverse, Kind, Named, Quotient, Scalar, Sum, Term
 from ....symbolic.typesetting import scalar_text
 from .cases import Case, NoProofError
@@ -22,7 +22,7 @@ def require_indices(term: Term, case: Case) -> None:
         for call in part.expr.atoms(AppliedUndef) if isinstance(part, Scalar) else ():
             if is_indexed(call) and not call.args[0].has(DEGREE):
                 require_index(call.name, call.args[0], inside)
-            if call.func == legendre and not inside.implies(call.args[0]):
+            if call.func in (legendre, legendre_derivative) and not inside.implies(call.args[0]):
                 raise NoProofError(f"the degree {scalar_text(call.args[0])} may be negative")
 
 

@@ -41,6 +41,7 @@ class Law(Enum):
     EIGENBASIS = Basis.CLAIM, "the eigenvectors of μ (7)", "7"
     ORTHOGONAL = Basis.CLAIM, "different streams are orthogonal (orthogonal)", "orthogonal", 7.5
     STREAM_BASIS = Basis.CLAIM, "the stream basis is orthonormal and complete (8)", "8"
+    WEIGHTS = Basis.CLAIM, "the reciprocal of a weight is a sum of squares (22)", "22"
     FLUX = Basis.CLAIM, "the flux is constant (45)", "45"
     DECAY = Basis.CLAIM, "κ|v_i) = κ_i|v_i) (86)", "86"
     NORM = Basis.CLAIM, "⟨2|λ_i) = −1/4 (87)", "87"
@@ -57,6 +58,19 @@ class Law(Enum):
     GAUSS = Basis.TEXTBOOK, "the Gauss rule is symmetric, has positive weights, and is exact to degree 4n−1"
     DISTINCT = Basis.TEXTBOOK, "the roots of P_2n are real, distinct and not zero"
     CONSTANT = Basis.TEXTBOOK, "a function whose derivative vanishes is constant"
+    LEGENDRE = Basis.TEXTBOOK, "Legendre's equation, and (1 − μ²)P_l′ = (l+1)(μP_l − P_(l+1))"
+    AT_ZERO = Basis.TEXTBOOK, "P_2m(0) = (−1/4)^m·(2m)!/m!²"
+    BOUNDED = Basis.TEXTBOOK, "|P_l(μ)| ≤ 1"
+    KERNEL = Basis.TEXTBOOK, "the Christoffel–Darboux formula"
+    INDUCTION = Basis.TEXTBOOK, "induction on the number of terms"
+    ELEMENTARY = Basis.TEXTBOOK, "the laws of exponentials, logarithms and roots, where the signs allow them"
+    MONOTONIC = Basis.TEXTBOOK, "a function whose slope has one sign lies between its values at the ends"
+    ANTIDERIVATIVE = Basis.TEXTBOOK, "an integral is the change of a smooth antiderivative"
+    EXPANSION = (
+        Basis.TEXTBOOK,
+        "Taylor's theorem or sympy's limit, taken again wherever a leading term vanishes",
+    )
+    CONTINUITY = Basis.TEXTBOOK, "what holds near a point of 0/0 holds there too, by continuity"
 
     def __init__(self, basis: Basis, text: str, claim: str = "", place: float = 0) -> None:
         self.basis = basis

@@ -6,6 +6,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from ....symbolic.terms import Atom, Kind
+from ..analysis.polynomials import Ring, generators
+from .cases import NoProofError
 
 Word = tuple[Atom, ...]
 Range = tuple[Symbol, Expr, Expr]
@@ -54,3 +56,13 @@ def opaque(word: Word) -> Expr:
 
 def is_opaque(expr: Expr) -> bool:
     return bool(expr.func.__name__.startswith("["))
+
+
+def numerator(expr: Expr) -> Expr:
+    """Expanded, and zero if the expression is identically zero as a rational function."""
+    names = {part: sympy.expand(part) for part in generators(expr)}
+    ring = Ring(list(sympy.ordered(generators(expr := expr.xreplace(names)))))
+    try:
+        return ring.expression(ring.fraction(expr)[0])
+    except ZeroDivisionError:
+        raise NoProofError("the formula divides by zero") from None

@@ -12,7 +12,9 @@ from ....symbolic.notation import M_d, M_u, bra, ket
 from ....symbolic.scalars import cosine, n, weight
 from ....symbolic.terms import (
     Add,
+    Applied,
     Atom,
+    Expansion,
     Integral,
     Kind,
     Mul,
@@ -25,22 +27,18 @@ from ....symbolic.terms import (
     one,
 )
 from . import legendre
+from .calculus import evaluated, expanded, integrated
 from .cases import Case, Fork, NoProofError, Question
 from .coefficients import Setting, normal, require_index
 from .laws import RULES, SPECTRA, Law, Rule
-from .products import Product, Range, Word, opaque, total
+from .products import Product, Range, Word, numerator, opaque, total
+from .sums import as_one_sum, closed_sum
 
 # The index of a `total` is set by its depth, so that equal sums look equal.
 _INDICES = [sympy.Dummy(f"s{depth}", integer=True) for depth in range(16)]
 
 _MAX_PRODUCTS = 4096
 _MAX_UNROLLED = 16
-
-
-def numerator(expr: Expr) -> Expr:
-    """Zero if the expression is identically zero as a rational function."""
-    expr = sympy.expand(expr)
-    return expr if expr == 0 else sympy.expand(sympy.numer(sympy.together(expr)))
 
 
 def _is_worth_writing_out(word: Word) -> bool:
@@ -86,27 +84,52 @@ class Reducer:
                 head = Product(sympy.S.One, sums=((index, term.first, term.last),))
                 return [head * part for part in self._products(term.body.substituted({term.variable: index}))]
             case Integral():
-                return [self._integrated(product, term.variable) for product in self._products(term.body)]
+                return [replace(part, factor=integrated(part.factor, term)) for part in self._separated(term)]
+            case Expansion(kind=Kind.SCALAR):
+                return [self._expanded(term)]
+            case Expansion():
+                return [replace(part, factor=expanded(part.factor, term)) for part in self._separated(term)]
+            case Applied():
+                return [Product(term.function(*map(self._scalar, term.arguments)))]
         raise NoProofError(f"no rule applies to {term}")
+
+    def _scalar(self, term: Term) -> Expr:
+        if isinstance(term, Scalar):
+            return term.expr
+        products = self._products(term)
+        if not any(product.atoms or product.sums for product in products):
+            return sympy.Add(*(product.factor for product in products))
+        if any(s.is_Dummy and s.is_integer and not self._knows(s) for s in term.symbols):
+            raise NoProofError("a bracket stands in a divisor or a function, inside a sum")
+        return self._add(products)
 
     def _divisor(self, term: Term) -> Expr:
         if isinstance(term, Scalar):
             return term.expr
-        if any(s.is_Dummy and s.is_integer and not self._knows(s) for s in term.symbols):
-            raise NoProofError("cannot divide by a bracket inside a sum")
-        if numerator(value := self._add(self._products(term))) == 0:
+        if numerator(value := self._scalar(term)) == 0:
             raise NoProofError("the formula divides by zero")
         return sympy.factor(value)
 
     def _knows(self, symbol: Symbol) -> bool:
         return any(fact.has(symbol) for fact in self.case.facts)
 
-    def _integrated(self, product: Product, x: Symbol) -> Product:
-        parts = [legendre.split(part, x) for part in sympy.Add.make_args(sympy.expand(product.factor))]
-        if None in parts or any(x in atom.symbols for atom in product.atoms):
-            raise NoProofError("can integrate only polynomials and Legendre polynomials")
-        self.setting.used.update([Law.ORTHOGONALITY], (Law.BONNET for part in parts if part and part[1]))
-        return replace(product, factor=sum(part[0] * legendre.integral(*part[1:]) for part in parts if part))
+    def _expanded(self, term: Expansion) -> Product:
+        """A finite sum is expanded term by term."""
+        body = self._scalar(term.body)
+        if (whole := as_one_sum(body, self.case)) is None or term.variable.is_integer:
+            return Product(expanded(body, term))
+        return Product(expanded(whole[0], term), sums=(whole[1],))
+
+    def _separated(self, term: Integral | Expansion) -> list[Product]:
+        """The products of its body, in which the factors alone have its variable."""
+        products = self._products(term.body)
+        parts = (part for product in products for part in (*product.atoms, *product.sums))
+        if any(
+            term.variable in (p.symbols if isinstance(p, Atom) else sympy.Tuple(*p).free_symbols)
+            for p in parts
+        ):
+            raise NoProofError(f"no rule applies to {term}")
+        return products
 
     def _value(self, product: Product) -> Expr:
         if next(self.setting.steps, None) is None:
@@ -115,7 +138,7 @@ class Reducer:
             value = sympy.S.One
             for word in product.words():
                 value = value and value * self._word(word)
-            return value and value * normal(product.factor, self.case, self.setting)
+            return value and value * evaluated(product.factor, self.case, self.setting)
         for place in range(len(product.sums)) if self.setting.completeness else ():
             if (joined := self._joined(product, place)) is not None:
                 return self._add(joined)
@@ -244,12 +267,23 @@ class Reducer:
         is_upward = (first, last) == (self.case.n + 1, 2 * self.case.n)
         if is_upward and (exact := self._gauss_rule(summand, index)) is not None:
             return constant * exact
+        if (closed := closed_sum(summand, index, first, last, self.case, self.setting)) is not None:
+            return constant * closed
         name = _INDICES[len(summand.atoms(total))]
         return constant * total(summand.xreplace({index: name}), name, first, last)
 
     def _gauss_rule(self, summand: Expr, index: Symbol) -> Expr | None:
         """Over the upward streams, an even polynomial gives half of its integral."""
-        factor, power, degrees = legendre.split(summand / weight(index), cosine(index)) or (0, 0, [])
+        base, exponent = sympy.powsimp(summand / weight(index)).as_base_exp()
+        if (
+            base == cosine(index)
+            and exponent.is_integer
+            and not exponent.has(index)
+            and self.case.implies(exponent)
+        ):
+            factor, power, degrees = 1, exponent, []
+        else:
+            factor, power, degrees = legendre.split(summand / weight(index), cosine(index)) or (0, 0, [])
         degree = sympy.S(power + sum(degrees))
         if factor != 1 or degree.has(index) or len(degrees) > 2 or self.case.odd(degree):
             return None

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from ....symbolic import notation, scalars
@@ -14,14 +14,16 @@ from ....symbolic.errors import SymbolicError
 from ....symbolic.evaluation import STREAM_ATOMS
 from ....symbolic.relations import Relation
 from ....symbolic.scalars import RANGES, tau
-from ....symbolic.terms import Atom, Kind, Scalar, Term
+from ....symbolic.terms import Applied, Atom, Expansion, Integral, Kind, Scalar, Term
+from ..analysis.balls import is_elementary
 from .cases import Case, Fork, NoProofError
-from .coefficients import Setting, lowered
+from .closing import has_sign, vanishes
+from .coefficients import Setting
 from .distinct import is_nonzero
 from .domain import divisors, require_indices
 from .laws import EIGENVECTOR, Law
 from .products import is_opaque
-from .reduction import Reducer, numerator
+from .reduction import Reducer
 
 _MAX_STEPS = 10_000  # in one attempt; the paper's longest proof takes about 2,300
 _LIGHT = ("bases", "thermal_intensity")
@@ -83,11 +85,11 @@ class Prover:
         _require_elementary(goal, self.setting)
         require_indices(goal, self.case)
         if link.sign != "=":
-            return self._attempt(goal, self.case, self.setting, "by the signs of its factors", link.sign)
+            return self._attempt(goal, self.case, self.setting, "by its sign on the whole range", link.sign)
         try:
             return self._by_reduction(goal)
         except NoProofError:
-            if tau not in goal.symbols:
+            if tau not in goal.symbols or not all(map(_is_analytic, goal.walk())):
                 raise
         try:
             proofs = [
@@ -128,8 +130,10 @@ class Prover:
             reducer = Reducer(pending.pop(), setting)
             try:
                 rest = _eliminated(reducer.reduced(probe(goal)), [*map(reducer.reduced, premises)], reducer)
-                if not (_vanishes(rest, reducer) if sign == "=" else _has_sign(rest, sign, reducer)):
+                if sign == "=" and not vanishes(rest, reducer.case, setting):
                     raise NoProofError("the two sides reduce to different forms")
+                if sign != "=" and not has_sign(rest, sign == ">", reducer.case, setting):
+                    raise NoProofError("the sign of the difference was not found")
                 closed += 1
             except Fork as fork:
                 pending += reducer.case.branches(fork)
@@ -179,52 +183,30 @@ def _eliminated(goal: Expr, premises: list[Expr], reducer: Reducer) -> Expr:
     return goal
 
 
-def _vanishes(expr: Expr, reducer: Reducer) -> bool:
-    rest = numerator(expr)
-    return bool(rest == 0 or numerator(lowered(rest, reducer.case, reducer.setting)) == 0)
-
-
-def _has_sign(expr: Expr, sign: str, reducer: Reducer) -> bool:
-    """Each quantity is written in positive unknowns that sweep its range, and sympy reads off the sign."""
-    case, values = reducer.case, {}
-    for call in expr.atoms(AppliedUndef):
-        a, b = sympy.Dummy(positive=True), sympy.Dummy(positive=True)
-        if call.func == scalars.moment and not case.zero(call.args[0]):
-            values[call] = (a - b) / (a + b)
-            reducer.setting.used.add(Law.PHASE)
-        elif call.func in (scalars.weight, scalars.cosine):  # In normal form the stream is an upward one.
-            values[call] = a / (a + b) if call.func == scalars.cosine else a
-            reducer.setting.used.add(Law.GAUSS)
-    expr = expr.xreplace(values)
-    expr = expr.xreplace(
-        {symbol: _from_below(symbol, case) for symbol in expr.free_symbols if symbol.is_integer}
-    )
-    for albedo in (0, 1, 1 / (1 + sympy.Dummy(positive=True))):
-        value = sympy.factor(expr.xreplace({scalars.omega: sympy.S(albedo)}))
-        if not (value.is_positive if sign == ">" else value.is_nonnegative):
-            return False
-    return True
-
-
-def _from_below(index: Symbol, case: Case) -> Expr:
-    least = next((bound for bound in range(4, -1, -1) if case.implies(index - bound)), None)
-    return index if least is None else least + sympy.Dummy(nonnegative=True)
-
-
 def _media_with_modes(part: Term) -> list[Expr]:
     if isinstance(part, Scalar):
         return [call.args[1] for call in part.expr.atoms(scalars.rate)]
     return [part.medium] if isinstance(part, Atom) and part.name == "mode" else []
 
 
+def _is_analytic(part: Term) -> bool:
+    """In τ, but for poles. Only then does a derivative of zero make it the same on both sides of a point."""
+    if tau not in part.symbols:
+        return True
+    if not isinstance(part, Scalar):
+        return not isinstance(part, Applied | Expansion | Integral)
+    roots = (power.base for power in part.expr.atoms(sympy.Pow) if not power.exp.is_integer)
+    calls = (
+        call for call in part.expr.atoms(sympy.Function) if not isinstance(call, AppliedUndef | sympy.exp)
+    )
+    return not sympy.Tuple(*roots, *calls).has(tau)
+
+
 def _require_elementary(goal: Term, setting: Setting) -> None:
-    """The tactics are sound for smooth functions, and the directional bases exist at ω̃ = 1."""
-    smooth = (AppliedUndef, sympy.exp, sympy.KroneckerDelta)
+    """The tactics are sound for elementary functions, and the directional bases exist at ω̃ = 1."""
     for part in goal.walk():
         if not all(map(setting.conserves, _media_with_modes(part))):
             raise NoProofError("the directional bases need conservative=True")
-        if isinstance(part, Scalar):
-            roots = (power for power in part.expr.atoms(sympy.Pow) if not power.exp.is_integer)
-            others = (call for call in part.expr.atoms(sympy.Function) if not isinstance(call, smooth))
-            if any(others) or any(root.base.has(tau) for root in roots):
-                raise NoProofError("the formula has a function that the prover does not know")
+        for call in part.expr.atoms(sympy.Function) if isinstance(part, Scalar) else ():
+            if not (isinstance(call, AppliedUndef | sympy.KroneckerDelta) or is_elementary(call)):
+                raise NoProofError(f"the prover does not know the function {call.func.__name__}")

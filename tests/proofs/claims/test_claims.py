@@ -93,14 +93,14 @@ def test_a_true_formula_is_proved(formula, keywords):
         (equal(kappa * mode(d), kappa[d] * mode(d)), {"conservative": True}, "n = 2, i = 2, entry 0"),
         (greater(p[l], 0), {}, "n = 1, l = 1"),
         (greater(10, tau_c), {}, "τ_c = 27.1"),
-        (equal(abs(2 - tau), 2 - tau), {}, None),
+        (equal(abs(2 - tau), 2 - tau), {}, "τ = 5.9"),
     ],
     ids=str,
 )
 def test_a_false_formula_gets_the_smallest_n_and_the_entry(formula, keywords, place):
     found = outcome(formula, **keywords)
-    assert found.verdict is (Verdict.FAILED if place else Verdict.UNDECIDED)
-    assert (place or "") in found.counterexample
+    assert found.verdict is Verdict.FAILED
+    assert place in found.counterexample
 
 
 def test_a_result_of_derive_can_be_pasted_into_a_claim():
