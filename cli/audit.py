@@ -1,5 +1,6 @@
 """`twonstream audit`."""
 
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,14 @@ from click.core import ParameterSource
 from ..numeric.audit import audit, audit_results, export_cases
 from ..numeric.audit.cases.scheme import DELTA_M
 from ..numeric.audit.saving import check_destination, save
+from ..numeric.audit.two_stream.cases.response import OUTPUTS
 from ..numeric.problem.closure import NAMES
 from .terminal import json_option, print_json, progress_bar
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _SUITE = ("streams", "quadrature", "columns", "delta_m", "radiances")
+_LAYERS = ("two_stream", "closure", "float32", "ranges")
+_DATA = (".csv", ".tsv", ".txt", ".dat", ".out")
 
 
 class _Quadrature(click.Choice):  # type: ignore[type-arg]
@@ -53,12 +57,14 @@ class _Quadrature(click.Choice):  # type: ignore[type-arg]
 )
 @click.option("--radiances", is_flag=True, help="Judge radiances toward case.mu and case.phi, not fluxes.")
 @click.option("--columns", is_flag=True, help="The function takes a Column: add stacks, surfaces, emission.")
-@click.option("--tolerance", type=float, help="The relative error to allow, such as 1e-4 for float32.")
-@click.option("--accept", multiple=True, metavar="KIND,…", help="Kinds of finding that are known.")
+@click.option("--tolerance", type=float, help="The relative error to allow, such as 1e-4.")
+@click.option(
+    "--accept", multiple=True, metavar="KIND[:LIMIT],…", help="Findings that are known, up to an error."
+)
 @click.option("--timeout", type=float, help="Seconds for one case.  [default: 10, more past 32 streams]")
 @click.option("--report", type=_FILE, help="Draw maps of correct digits: .html, .png, .svg or .pdf.")
 @click.option("--export", type=_FILE, help="Write the cases as CSV, for a program in any language.")
-@click.option("--results", type=_FILE, help="Audit that program's CSV, with columns case, R, T.")
+@click.option("--results", type=_FILE, help="Audit that program's CSV. The same as giving it as SOLVER.")
 @json_option
 def command(
     solver: str | None,
@@ -70,20 +76,27 @@ def command(
 ) -> int:
     """Find where a solver loses digits.
 
-    SOLVER is FILE.py:FUNCTION, module:function, PythonicDISORT, nanodisort, disortpp or float64 (our own).
+    SOLVER is FILE.py:FUNCTION, module:function, a file of results, PythonicDISORT, nanodisort, disortpp or
+    float64 (our own).
 
-    The function takes a case with tau, omega, moments (without 2l+1), streams and mu0 (None for diffuse
-    light), and returns R, (R, T) or (R, T, A). It skips a case by raising NotImplementedError.
+    With --two-stream the function names its arguments out of tau, omega, g, mu0, planck_top and
+    planck_bottom, and returns a dict with any of r_diffuse, t_diffuse, r_direct, t_direct, t_total, source_up
+    and source_down.
+
+    Otherwise it takes a case with tau, omega, moments (without 2l+1), streams and mu0 (None for diffuse
+    light), and returns R, (R, T) or (R, T, A). Either skips a case by raising NotImplementedError.
     """
     if sum(way is not None for way in (solver, export, results)) != 1:
         raise click.UsageError("give one of SOLVER, --export FILE and --results FILE")
+    if solver is not None and _is_data(Path(solver)):
+        solver, results = None, Path(solver)
     if options["two_stream"]:
         _refuse("--two-stream", *_SUITE)
     options["streams"] = None if options["streams"] is None else options["streams"].split(",")
     options["accept"] = [kind.strip() for kinds in options["accept"] for kind in kinds.split(",")]
     if export:
         _refuse("--export", "tolerance", "accept", "timeout", "report")
-        return _export(export, as_json, {name: options[name] for name in _SUITE})
+        return _export(export, as_json, {name: options[name] for name in (*_SUITE, *_LAYERS)})
     if report:
         check_destination(report)
     with progress_bar("Auditing") as progress:
@@ -93,7 +106,7 @@ def command(
             assert results is not None
             own = options["quadrature"] if ":" in options["quadrature"] else None
             _refuse("--results", "timeout", *(name for name in _SUITE if not (own and name == "quadrature")))
-            judging = {name: options[name] for name in ("tolerance", "accept")}
+            judging = {name: options[name] for name in ("tolerance", "accept", *_LAYERS)}
             outcome = audit_results(results, quadrature=own, progress=progress, **judging)
     if as_json:
         print_json(outcome.as_json())
@@ -103,6 +116,13 @@ def command(
         save(outcome, report)
         click.echo(f"Wrote {report}", err=True)
     return 0 if outcome.passed else 1
+
+
+def _is_data(path: Path) -> bool:
+    """Whether SOLVER is a file of results. The name of a function has a colon."""
+    return ":" not in path.name and (
+        path.suffix.lower() in _DATA or (path.is_file() and path.suffix not in ("", ".py"))
+    )
 
 
 def _ranges(texts: tuple[str, ...]) -> dict[str, tuple[float | None, float | None]]:
@@ -135,12 +155,19 @@ def _export(path: Path, as_json: bool, suite: dict[str, Any]) -> int:
     count = export_cases(path, **suite)
     if as_json:
         print_json({"file": str(path), "cases": count})
+        return 0
+    if suite["two_stream"]:
+        what, answers = "a two-stream layer", f"any of {', '.join(OUTPUTS)}"
     else:
-        click.echo(f"Wrote {count} cases for {suite['quadrature']} streams to {path}.")
+        what = f"{suite['quadrature']} streams"
         answers = (
             "I1 … I3 (toward −mu) and I4 … I6 (+mu)" if suite["radiances"] else "R, T and, if you like, A"
         )
-        click.echo(f"Answer them in a CSV with the columns case, {answers}.")
-        own = f" --quadrature {suite['quadrature']}" * (":" in suite["quadrature"])
-        click.echo(f"Then run: twonstream audit --results FILE{own}")
+    flags = [f"--quadrature {suite['quadrature']}"] * (":" in suite["quadrature"])
+    flags += [f"--closure {shlex.quote(suite['closure'] or '')}"] * bool(suite["closure"])
+    for name, ends in suite["ranges"].items():
+        flags.append(f"--range {name}=" + ":".join("" if end is None else repr(end) for end in ends))
+    click.echo(f"Wrote {count} cases for {what} to {path}.")
+    click.echo(f"Answer them in a CSV with the columns case, {answers}.")
+    click.echo(" ".join(["Then run: twonstream audit results.csv", *flags]))
     return 0

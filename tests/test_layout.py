@@ -17,8 +17,8 @@ LAYERS = ["symbolic", "numeric", "proofs", "cli"]
 LISTINGS = {
     "numeric": "problem solvers solving.py result.py value.py digits.py errors.py extras.py "
     "files outputs tables crosscheck audit",
-    "numeric/audit": "auditing.py searching.py saving.py cases running judging causes reporting adapters "
-    "two_stream",
+    "numeric/audit": "auditing.py searching.py scouting.py saving.py cases running judging causes "
+    "reporting adapters two_stream",
     "proofs": "claims deciding paper figures report errata.py",
 }
 SOLVERS = ["float64", "mpmath", "ball"]

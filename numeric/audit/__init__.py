@@ -1,10 +1,9 @@
 """Find where a solver loses digits, against certified answers to the same discrete problems."""
 
-from .auditing import assert_passes_audit, audit, audit_results
+from .auditing import assert_passes_audit, audit, audit_results, export_cases
 from .cases.case import Case, Column, Layer
 from .reporting.findings import Finding
 from .reporting.report import Report
-from .running.csv_exchange import export_cases
 from .running.loading import load_solver
 
 __all__ = [

@@ -1,17 +1,19 @@
 """An audit, from start to finish."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 from ..errors import InputError
+from ..files.rows import read_records
 from ..files.text import FilePath
-from ..problem.closure import ClosureLike, as_closure
+from ..problem.closure import ClosureLike, Named, Own, as_closure, traced
 from ..solvers.protocol import Progress
 from .cases.case import is_plain, scheme_of, with_scheme
 from .cases.nodes import NodeFunction
 from .cases.scheme import Scheme
-from .cases.suite import Probe, Streams, moved, select, serves, stream_counts
+from .cases.suite import Probe, Streams, in_float32, moved, select, serves, stream_counts
 from .judging.accepting import Accepted
 from .judging.allowance import Allowance
 from .judging.recognising import recognised, scheme_notes
@@ -19,12 +21,15 @@ from .judging.trial import Trial
 from .reporting.findings import ranked
 from .reporting.grouping import group
 from .reporting.report import Report
-from .running.csv_exchange import read_results
+from .running.csv_exchange import export_columns, read_results
 from .running.loading import Target, identify, stated_scheme
 from .running.timeouts import Runner
 from .running.worker import Worker
-from .two_stream.auditing import Terms, audit_function
+from .scouting import Scout
+from .two_stream.auditing import Terms, audit_file, audit_function
+from .two_stream.cases.response import OUTPUTS
 from .two_stream.cases.space import Ranges
+from .two_stream.running.csv_exchange import export_layers
 
 
 def audit(
@@ -63,48 +68,84 @@ def audit(
     rule, scheme = stated_scheme(quadrature, delta_m)
     accepted, target = Accepted(accept), identify(solver, rule, columns, scheme)
     if two_stream:
-        if target.adapter or streams not in (None, 2) or rule != "double-gauss" or columns or radiances:
-            raise InputError(
-                "a two-stream audit is of a layer function: "
-                "it has no streams, quadrature, columns or radiances"
-            )
-        if delta_m:
-            raise InputError("a two-stream audit finds the delta scaling itself")
-        terms = Terms(
-            None if closure is None else as_closure(closure),
-            ranges,
-            Allowance(tolerance, float32, True),
-            accepted,
-        )
+        _refuse_for_layers(streams, rule, target.columns, delta_m, radiances)
+        terms = Terms(_closure(closure), ranges, Allowance(tolerance, float32, fixed_slack=True), accepted)
         return audit_function(solver, target, terms, timeout, progress)
-    if closure is not None or ranges or float32:
-        raise InputError("a closure, ranges and float32 are for a two-stream audit")
-    allowance, probes = Allowance(tolerance), select(streams, rule, target.columns, scheme, radiances)
+    if ranges:
+        raise InputError(
+            "ranges are for a two-stream audit: another solver skips a case that it is not meant for"
+        )
+    counts, allowance = stream_counts(streams, radiances), Allowance(tolerance, float32)
+    stated = _closed(scheme, closure, counts, radiances)
+
+    def probes(counts: Streams, scheme: Scheme) -> list[Probe]:
+        selected = select(counts, rule, target.columns, scheme, radiances)
+        return in_float32(selected) if float32 else selected
+
     with Worker(solver) as worker:
         run = cache(partial(Runner(worker, timeout).run_column, whole=target.columns))
 
         def tried(count: int, scheme: Scheme) -> Iterator[Trial]:
-            for probe in select(count, rule, target.columns, scheme, radiances):
-                yield Trial(probe, run(with_scheme(probe.column)), allowance)
+            return (
+                Trial(probe, run(with_scheme(probe.column)), allowance) for probe in probes(count, scheme)
+            )
 
-        trials = recognised(tried, stream_counts(streams, radiances), scheme)
-        return _report(target, _judged(trials, probes, progress), accepted, scheme)
+        trials = _judged(recognised(tried, counts, stated), probes(counts, stated), progress)
+        scout = Scout(run, trials, target.columns)
+        report = _report(target, [*trials, *scout.failures()], accepted, stated, scout.notes)
+        return replace(report, findings=scout.with_extents(report.findings))
+
+
+def export_cases(
+    path: FilePath,
+    *,
+    two_stream: bool = False,
+    closure: ClosureLike | None = None,
+    float32: bool = False,
+    ranges: Ranges | None = None,
+    streams: Streams = None,
+    quadrature: str | NodeFunction = "double-gauss",
+    columns: bool = False,
+    delta_m: str | None = None,
+    radiances: bool = False,
+) -> int:
+    """Write the cases of `audit` as CSV, and return their count. A file that differs is never overwritten."""
+    rule, scheme = stated_scheme(quadrature, delta_m)
+    if two_stream:
+        _refuse_for_layers(streams, rule, columns, delta_m, radiances)
+        return export_layers(path, _closure(closure), float32, ranges)
+    _refuse_for_columns(closure, float32, ranges)
+    return export_columns(path, streams, rule, columns, scheme, radiances)
 
 
 def audit_results(
     path: FilePath,
     *,
+    two_stream: bool = False,
+    closure: ClosureLike | None = None,
+    float32: bool = False,
+    ranges: Ranges | None = None,
     quadrature: str | NodeFunction | None = None,
     tolerance: float | None = None,
     accept: Collection[str] = (),
     progress: Progress | None = None,
 ) -> Report:
-    """Judge a file of answers to the cases that `export_cases` wrote. Repeat a `quadrature` function."""
+    """Judge a file of answers to the cases that `export_cases` wrote.
+
+    The file tells which audit it is of, and in what precision. Repeat `ranges`, a `closure` that is none of
+    the usual ones, and a `quadrature` that is a function.
+    """
     allowance, accepted = Allowance(tolerance), Accepted(accept)
     rule, given = stated_scheme(quadrature or "double-gauss", None)
     if quadrature and rule != "own":
         raise InputError("the cases' numbers tell their quadrature: give one only if it is a function")
-    outcomes, notes = read_results(path, given.nodes)
+    records = read_records(path, ["case"], one_of=OUTPUTS if two_stream else ("R", "T", "I1", "I4", *OUTPUTS))
+    if records and records[0].cells.keys() & OUTPUTS:
+        _refuse_for_layers(None, rule)
+        terms = Terms(_closure(closure), ranges, Allowance(tolerance, float32, fixed_slack=True), accepted)
+        return audit_file(path, records, terms)
+    outcomes, notes = read_results(path, records, given.nodes)
+    _refuse_for_columns(closure, float32, ranges)
     probes = list(outcomes)
     stated = scheme_of(probes[0].column)
 
@@ -126,6 +167,32 @@ def assert_passes_audit(solver: str | Callable[..., Any], **options: Any) -> Non
     report = audit(solver, **options)
     if not report.passed:
         raise AssertionError(str(report))
+
+
+def _closure(closure: ClosureLike | None) -> Named | Own | None:
+    return None if closure is None else as_closure(closure)
+
+
+def _closed(scheme: Scheme, closure: ClosureLike | None, counts: list[int], radiances: bool) -> Scheme:
+    """With the closure that is stated of a solver that takes a `Case`."""
+    if closure is None:
+        return scheme
+    if counts != [2] or radiances or scheme.nodes:
+        raise InputError("a closure is for a two-stream audit, or for the fluxes of 2 streams alone")
+    return replace(scheme, closure=traced(closure) if callable(closure) else str(as_closure(closure)))
+
+
+def _refuse_for_layers(streams: Streams, rule: str, *others: object) -> None:
+    if streams not in (None, 2) or rule != "double-gauss" or any(others):
+        raise InputError(
+            "a two-stream audit is of a layer function of your own, and finds its delta scaling: "
+            "it has no streams, quadrature, columns or radiances"
+        )
+
+
+def _refuse_for_columns(closure: ClosureLike | None, float32: bool, ranges: Ranges | None) -> None:
+    if closure is not None or float32 or ranges:
+        raise InputError("with files, a closure, ranges and float32 are for a two-stream audit")
 
 
 def _judged(trials: Iterable[Trial], probes: Sequence[Probe], progress: Progress | None) -> list[Trial]:

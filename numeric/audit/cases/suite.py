@@ -1,13 +1,16 @@
 """The cases of an audit, and the numbers that name them in a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
+
+import numpy as np
 
 from ...errors import InputError
 from ...problem.exact import quote, whole
 from ...problem.sizes import MAX_BALL_STREAMS
-from .case import Column, is_plain, scheme_of, with_scheme
+from .case import Column, is_plain, scheme_of, with_layers, with_scheme
 from .fluxes import flux_cases, is_henyey_greenstein
 from .nodes import RADAU, NodeRule
 from .radiances import MOST_STREAMS, radiance_cases
@@ -57,6 +60,20 @@ def moved(probe: Probe, scheme: Scheme) -> Probe:
         return probe
     missed = probe.aim == "stream" or "resonance" in probe.aim
     return replace(probe, column=with_scheme(probe.column, scheme), aim="ordinary" if missed else probe.aim)
+
+
+def in_float32(probes: Sequence[Probe]) -> list[Probe]:
+    """With τ, ω̃, μ₀ and the albedo exact in float32. Of those that become the same, the first is kept."""
+
+    def single(value: Any) -> Any:
+        return value and float(np.float32(value))
+
+    kept: dict[Column, Probe] = {}
+    for probe in probes:
+        column = with_layers(probe.column, lambda x: replace(x, tau=single(x.tau), omega=single(x.omega)))
+        column = replace(column, mu0=single(column.mu0), albedo=single(column.albedo))
+        kept.setdefault(column, replace(probe, column=column, lights=tuple(map(single, probe.lights))))
+    return list(kept.values())
 
 
 def stream_counts(streams: Streams, radiances: bool) -> list[int]:

@@ -11,7 +11,8 @@ class Cause(NamedTuple):
 
 
 FLOAT32 = Cause(
-    "float32", "Errors of single precision. If that is meant, audit with a tolerance such as 1e-4."
+    "float32",
+    "Errors of single precision. If that is meant, audit with --float32, or a tolerance such as 1e-4.",
 )
 
 OUTGROWN = Cause(

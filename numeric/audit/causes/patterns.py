@@ -40,7 +40,7 @@ def _float32_answers(misses: list[Trial], answered: list[Trial]) -> dict[Trial, 
     values = np.array([value for trial in answered if trial.is_ordinary for value in trial.got[:2]])
     with np.errstate(over="ignore"):
         single = len(set(values)) > 2 and (values == values.astype(np.float32)).all()
-    return _within_float32(misses) if single else {}
+    return _within_float32(misses) if single and not misses[0].allowance.float32 else {}
 
 
 def _within_float32(misses: list[Trial]) -> dict[Trial, Cause]:

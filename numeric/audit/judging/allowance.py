@@ -80,12 +80,12 @@ class Allowance:
 
 
 @lru_cache(maxsize=8192)
-def sensitivity(column: Column, slack: float) -> Values:
+def sensitivity(column: Column, slack: float, albedo_slack: float | None = None) -> Values:
     """Σ|Δf| as each input changes by the fraction `slack`: the condition number × slack × |f|."""
     base = np.array(estimate(column))
     total = np.zeros_like(base)
-    for step, neighbours in _neighbours(column, slack):
-        total += np.max([abs(estimate(neighbour) - base) for neighbour in neighbours], axis=0) * slack / step
+    for share, neighbours in _neighbours(column, slack, albedo_slack or slack):
+        total += np.max([abs(estimate(neighbour) - base) for neighbour in neighbours], axis=0) * share
     return tuple((_CROSS_TERMS * total).tolist())
 
 
@@ -94,23 +94,23 @@ def correct_digits(error: float, value: float, roundoff: float = ROUNDOFF) -> fl
     return abs(math.log10(min(1.0, max(roundoff, error / abs(value)))))
 
 
-def _neighbours(column: Column, slack: float) -> Iterator[tuple[float, list[Column]]]:
-    """For each input, a relative step and the columns that lie that far away. Layers move together."""
+def _neighbours(column: Column, slack: float, albedo_slack: float) -> Iterator[tuple[float, list[Column]]]:
+    """For each input, its slack over a step, and the columns a step away. Layers move together."""
     step = max(_STEP, slack)
-    yield step, [with_layers(column, lambda layer: replace(layer, tau=layer.tau * (1 - step)))]
+    yield slack / step, [with_layers(column, lambda layer: replace(layer, tau=layer.tau * (1 - step)))]
     # Odd and even moments move apart, since their terms cancel in the light that is scattered backward.
     for first in range(1, min(3, column.streams)):
-        yield step, [with_layers(column, partial(_shrink_moments, first, 1 - step))]
+        yield slack / step, [with_layers(column, partial(_shrink_moments, first, 1 - step))]
     if column.mu0:
-        yield step, [replace(column, mu0=column.mu0 * (1 - step))]
+        yield slack / step, [replace(column, mu0=column.mu0 * (1 - step))]
     if column.mu:
-        yield step, [replace(column, mu=[mu * (1 - step) for mu in column.mu])]
-    near = _step_near_one(max(layer.omega for layer in column.layers), slack)
-    factors = [1 - near] if near > slack else [1 - near, 1 + near]  # the two sides may differ greatly there
-    yield near, [with_layers(column, partial(_scale_omega, factor)) for factor in factors]
+        yield slack / step, [replace(column, mu=[mu * (1 - step) for mu in column.mu])]
+    near = _step_near_one(max(layer.omega for layer in column.layers), albedo_slack)
+    factors = [1 - near] if near > albedo_slack else [1 - near, 1 + near]  # the sides may differ greatly
+    yield albedo_slack / near, [with_layers(column, partial(_scale_omega, factor)) for factor in factors]
     if column.albedo:
         near = _step_near_one(column.albedo, slack)
-        yield near, [replace(column, albedo=column.albedo * (1 - near))]
+        yield slack / near, [replace(column, albedo=column.albedo * (1 - near))]
 
 
 def _step_near_one(albedo: float, slack: float) -> float:

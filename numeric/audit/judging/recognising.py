@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...problem.closure import NAMES
 from ..cases.case import is_plain, scheme_of, with_scheme
 from ..cases.nodes import RADAU
 from ..cases.scheme import DELTA_M, PLAIN, Scheme
 from ..cases.suite import serves
 from ..cases.truth import estimate
+from ..two_stream.judging.identifying import STANDARD
+from .closure import identify_closure
 from .trial import Trial
 
 _SAMPLE = 24  # cases on which the schemes are compared
@@ -62,7 +63,7 @@ def _recognise(trials: Sequence[Trial]) -> Scheme:
     amiss = [trial for trial in mild if trial.is_ordinary and _errors(stated, trial).max() > _AMISS]
     if len(amiss) >= _FEWEST:
         sample = list(dict.fromkeys([*_sample(amiss, _SAMPLE // 2), *_sample(mild, _SAMPLE)]))
-        for scheme in _candidates(stated, trials[0]):
+        for scheme in _candidates(stated, trials):
             if _beats(scheme, best, [trial for trial in sample if serves(best, trial.probe)]):
                 best = scheme
     return best
@@ -83,12 +84,18 @@ def _sample(trials: list[Trial], size: int) -> list[Trial]:
     return [t for each in phases.values() for t in each[:: -(-len(each) * len(phases) // size)]]
 
 
-def _candidates(stated: Scheme, trial: Trial) -> Iterator[Scheme]:
+def _candidates(stated: Scheme, trials: Sequence[Trial]) -> Iterator[Scheme]:
     """The simpler first, so that they win where the answers cannot tell."""
-    scalings = [stated.delta_m] if stated.delta_m else [None, *DELTA_M]
+    trial, scalings = trials[0], [stated.delta_m] if stated.delta_m else [None, *DELTA_M]
     if trial.streams == 2 and not (trial.column.mu or stated.nodes):
-        for delta_m, name in product(scalings[:2], NAMES):
-            yield replace(stated, delta_m=delta_m, closure=name.replace("D", "1.66"))
+        found = identify_closure(trials)
+        closures = (
+            [stated.closure] if stated.closure else [*STANDARD, *([found.model.closure] if found else [])]
+        )
+        for delta_m, name in product(scalings[:2], dict.fromkeys(map(str, closures))):
+            yield replace(stated, delta_m=delta_m, closure=name)
+    if stated.closure:
+        return
     rules = [stated.nodes] if stated.nodes else [None, RADAU]
     for only_g, delta_m, nodes in product((False, True), scalings, rules):
         if _leak(scheme := Scheme(nodes, delta_m, only_g), trial.streams) is None:

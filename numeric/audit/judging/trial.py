@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from ...solvers.budget import UNDERFLOW
 from ..cases.case import Column, as_case, is_plain, labels, quantities, with_scheme
 from ..cases.suite import Probe
-from ..cases.truth import Truth, Values, certified
+from ..cases.truth import Truth, Values, certified, estimate
 from ..running.calling import Outcome
 from .allowance import Allowance, sensitivity
 from .judged import Judged
@@ -128,4 +128,13 @@ class Trial(Judged):
 
     @property
     def _shifts(self) -> Values:
-        return self.ordered(sensitivity(self.column, self.allowance.slack))
+        rule, omega = self.allowance, max(layer.omega for layer in self.column.layers)
+        return self.ordered(sensitivity(self.column, rule.slack, rule.albedo_slack(omega)))
+
+
+class Scouted(Trial):
+    """Judged by the float64 solver, which is quick enough to guide a search. No finding rests on it."""
+
+    @cached_property
+    def _truth(self) -> Truth:
+        return tuple(value or None for value in estimate(self.column))

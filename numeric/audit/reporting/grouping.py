@@ -9,15 +9,18 @@ from ..cases.fluxes import G, henyey_greenstein
 from ..causes.kinds import FAILURES, Cause
 from ..causes.patterns import diagnose
 from ..judging.accepting import Accepted
+from ..judging.closure import identify_closure
 from ..judging.trial import Trial
 from ..running.loading import Target
 from .findings import Finding, gist, severity
 from .snippet import snippet
 
+_WIDESPREAD = ("systematic", "moments")
+
 
 def group(trials: Sequence[Trial], target: Target, accepted: Accepted) -> dict[bool, list[Finding[Trial]]]:
     """A finding for each cause and severity, by whether it is accepted."""
-    causes = diagnose(trials)
+    causes = _with_gammas(diagnose(trials), trials)
     groups: dict[tuple[Cause, bool, str, str], list[Trial]] = defaultdict(list)
     for trial in trials:
         if trial.status == "wrong" or trial.status in FAILURES:
@@ -27,6 +30,22 @@ def group(trials: Sequence[Trial], target: Target, accepted: Accepted) -> dict[b
     for (cause, known, *_), members in groups.items():
         findings[known].append(_finding(cause, members, target))
     return findings
+
+
+def _with_gammas(causes: dict[Trial, Cause], trials: Sequence[Trial]) -> dict[Trial, Cause]:
+    """Where two streams are wrong throughout, the γ's that they have show which coefficient is mistyped."""
+    widespread = {
+        cause for trial, cause in causes.items() if cause.kind in _WIDESPREAD and trial.streams == 2
+    }
+    found = identify_closure(trials) if widespread else None
+    if not found or not found.measured:
+        return causes
+    lines = [
+        f"With 2 streams no closure fits, and {found.model.closure} is the nearest.",
+        *found.measured.lines(),
+    ]
+    told = {cause: Cause(cause.kind, "\n".join([cause.text, *lines])) for cause in widespread}
+    return {trial: told.get(cause, cause) for trial, cause in causes.items()}
 
 
 def _finding(cause: Cause, trials: list[Trial], target: Target) -> Finding[Trial]:

@@ -1,9 +1,10 @@
 """The outcome of an audit, as data and as text."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from ..cases.case import Column, is_plain, scheme_of
 from ..judging.allowance import MARGIN, Allowance
@@ -13,6 +14,7 @@ from .findings import SEVERITIES, Finding
 from .page import Content, Row, fragment
 from .wording import counted, fill, reach, spread, spread_of, unbroken
 
+_SHOWN = 3  # wrong numbers of one case
 _SORTS = {
     "diffuse light": lambda trial: trial.column.planck is None and not trial.column.mu0,
     "beams": lambda trial: bool(trial.column.mu0),
@@ -48,6 +50,8 @@ class Report:
     allowance: Allowance = field(repr=False)
     notes: tuple[str, ...] = ()
     closure: str | None = None
+
+    _SNIPPETS: ClassVar[float] = math.inf  # findings whose snippet the text has
 
     @property
     def counts(self) -> dict[str, int]:
@@ -170,7 +174,7 @@ class Report:
         yield from (fill(line, "   ") for line in finding.cause.splitlines())
         for label, text in [("Where", self._where(finding.trials)), *self._entries(finding)]:
             yield fill(text, f"   {label:10}")
-        if finding.snippet:
+        if finding.snippet and number <= self._SNIPPETS:
             yield from ("", finding.snippet)  # not indented, so that it can be pasted
 
     def _entries(self, finding: Finding[Any]) -> Iterator[tuple[str, str]]:
@@ -182,7 +186,7 @@ class Report:
 
     def _trial(self, label: str, trial: Judged) -> Iterator[tuple[str, str]]:
         yield label, f"case {trial.number}: " * bool(trial.number) + self._inputs(trial)
-        yield from (("", line) for line in _comparison(trial))
+        yield from (("", line) for line in _comparison(trial, label == "Simplest"))
 
 
 def _never_given(trials: Sequence[Any]) -> list[str]:
@@ -195,16 +199,15 @@ def _never_given(trials: Sequence[Any]) -> list[str]:
     return [words for key, words in parts.items() if given and key not in given]
 
 
-def _comparison(trial: Judged) -> Iterator[str]:
+def _comparison(trial: Judged, is_example: bool) -> Iterator[str]:
     names = trial.names
     if trial.status == "wrong":
-        for i in sorted(
-            trial.misses[: 2 if names[0].startswith("I(") else None]
-        ):  # radiances fail by the row
+        for i in sorted(trial.misses[:_SHOWN]):
             yield f"{names[i]} should be {trial.expected[i]!r}, but is {trial.got[i]!r}"
         worst, lost = trial.misses[0], trial.digits_lost
-        if lost:
-            yield f"{lost:.1f} digits of {names[worst]} lost (condition number {trial.condition(worst):.2g})"
+        if lost and is_example:
+            condition = f"{trial.condition(worst):.2g}"
+            yield f"{lost:.1f} digits of {names[worst]} lost, past its condition number of {condition}"
     else:
         yield "should give " + _values(names[:2], trial.expected)
         if trial.got:

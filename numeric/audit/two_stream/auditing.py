@@ -1,9 +1,11 @@
 """A two-stream audit, from start to finish."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...errors import InputError
+from ...files.rows import Record
+from ...files.text import FilePath
 from ...problem.closure import Named, Own
 from ...solvers.protocol import Progress
 from ..cases.case import Solver
@@ -13,14 +15,16 @@ from ..reporting.findings import ranked
 from ..running.calling import one_line
 from ..running.loading import Target
 from .arrays import compare_arrays
-from .cases.response import OUTPUTS
+from .cases.response import INPUTS, OUTPUTS
 from .cases.space import Ranges, Space
 from .cases.suite import resonances, survey
+from .causes.diagnosis import diagnose
 from .inquiry import Inquiry
-from .judging.evidence import Evidence
+from .judging.evidence import Answers, Evidence
 from .judging.identifying import Identity, identify
 from .reporting.findings import Sorted, Subject, findings, groups, leads, whole_trials
 from .reporting.report import LayerReport, identity_note, range_note
+from .running.csv_exchange import read_layers
 from .running.session import session
 
 _SAMPLES, _RESONANCES = 1000, 150
@@ -62,7 +66,26 @@ def audit_function(
         evidence, followed = inquiry.extents(list(promising), evidence, rules)
     for cause, trials in groups(evidence, rules, subject):
         found += findings(cause, trials, subject, terms.accepted, followed)
-    return _report(target.title, evidence, identity, space, terms, found, [note, *_strays(evidence)])
+    names = {name for attempt in evidence.answers.attempts for name in attempt.outcome.names} - set(OUTPUTS)
+    return _report(target.title, evidence, identity, space, terms, found, [note, *_strays(names)])
+
+
+def audit_file(path: FilePath, records: Sequence[Record], terms: Terms) -> LayerReport:
+    """Judge the answers to exported layers. Their numbers tell whether they are in float32."""
+    results = read_layers(path, records, terms.closure, terms.ranges)
+    if terms.allowance.float32 and not results.float32:
+        raise InputError(f"{path}: its cases were not exported for float32, and are not exact in it")
+    terms = replace(terms, allowance=replace(terms.allowance, float32=results.float32))
+    identity = identify(results.attempts, terms.closure, terms.allowance)
+    evidence = Evidence(Answers(results.blurred(identity.model)), identity.model, terms.allowance)
+    subject, rules = Subject(INPUTS), diagnose(evidence, identity)
+    found = [
+        each
+        for group in groups(evidence, rules, subject)
+        for each in findings(*group, subject, terms.accepted)
+    ]
+    notes = ["A file allows no search beyond its cases.", *results.notes, *_strays(results.strays)]
+    return _report(str(path), evidence, identity, results.space, terms, found, notes)
 
 
 def _report(
@@ -90,7 +113,6 @@ def _report(
     )
 
 
-def _strays(evidence: Evidence) -> Iterator[str]:
-    names = {name for attempt in evidence.answers.attempts for name in attempt.outcome.names} - set(OUTPUTS)
+def _strays(names: set[str]) -> Iterator[str]:
     if names:
         yield f"Not judged, since no output has such a name: {one_line(', '.join(sorted(names)))}."

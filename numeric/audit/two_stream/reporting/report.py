@@ -29,6 +29,8 @@ class LayerReport(Report):
     identity: Identity = field(kw_only=True, repr=False)
     space: Space = field(kw_only=True, repr=False)
 
+    _SNIPPETS = 1  # a layer's inputs say it all, and a code may have ten findings
+
     @property
     def outputs(self) -> list[str]:
         """Those that the solver gave."""

@@ -205,3 +205,37 @@ def test_every_snippet_rebuilds_its_case_exactly(quadrature):
         names = {}
         exec(snippet(probe.column, Target("", None, columns=not is_plain(probe.column))), names)
         assert as_column(names["case"]) == probe.column
+
+
+def test_the_search_finds_a_fault_between_the_cases_of_the_suite_and_its_edges():
+    def glowing(column):
+        answer = estimate(column)
+        is_hit = column.planck and len(column.layers) == 1 and 3e-6 < column.layers[0].tau < 4e-5
+        return (100 * answer[0], answer[1]) if is_hit and column.layers[0].omega < 0.1 else answer
+
+    (finding,) = audit(glowing, streams=STREAMS, columns=True).findings
+    assert (finding.kind, finding.example.number) == ("thin-emission", None)
+    extent = finding.as_json()["extent"]
+    assert [*extent["tau"], *extent["omega"]] == pytest.approx([3e-6, 4e-5, 0, 0.1], rel=1e-3)
+
+
+def test_float32_is_judged_in_its_own_steps():
+    assert_passes_audit(in_float32, streams=2, float32=True)
+    floored = audit(
+        lambda c: in_float32(replace(c, omega=min(c.omega, 1 - 9 * 2.0**-24))), streams=2, float32=True
+    )
+    assert "clamped-omega" in [finding.kind for finding in floored.findings]
+    assert max(finding.example.digits_lost for finding in floored.findings) < 7.3
+
+
+def test_a_pass_says_what_it_did_not_cover():
+    def fussy(case):
+        if (case.tau, case.omega, case.mu0) != (1, 0.5, None):
+            raise NotImplementedError
+        return right(case)
+
+    report = audit(fussy, streams=STREAMS)
+    assert {"beams", "τ = 0 to 0.3", "ω̃ = 0.9 to 1", "stacks, surfaces and emission"} <= set(
+        report.not_covered
+    )
+    assert f"PASSED IN PART: no findings, but only 1 of {len(report.trials)} cases" in str(report)
