@@ -23,7 +23,7 @@ _DATA = (".csv", ".tsv", ".txt", ".dat", ".out")
 class _Quadrature(click.Choice):  # type: ignore[type-arg]
     """A name, or the place of a function."""
 
-    def convert(self, value: Any, *where: Any) -> Any:  # type: ignore[override]
+    def convert(self, value: Any, *where: Any) -> Any:
         return value if ":" in value else super().convert(value, *where)
 
 
@@ -89,7 +89,7 @@ def command(
     if sum(way is not None for way in (solver, export, results)) != 1:
         raise click.UsageError("give one of SOLVER, --export FILE and --results FILE")
     if solver is not None and _is_data(Path(solver)):
-        solver, results = None, Path(solver)
+        results, solver = Path(solver), None
     if options["two_stream"]:
         _refuse("--two-stream", *_SUITE)
     options["streams"] = None if options["streams"] is None else options["streams"].split(",")

@@ -212,6 +212,8 @@ def _report(
     target: Target, trials: list[Trial], accepted: Accepted, stated: Scheme, notes: Sequence[str] = ()
 ) -> Report:
     found = group(trials, target, accepted)
+    if all("required positional argument" in trial.outcome.message for trial in trials):
+        notes = [*notes, "If it is a layer function of tau, omega and so on, audit it with --two-stream."]
     return Report(
         target.title,
         ranked(found[False]),

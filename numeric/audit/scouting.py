@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -36,13 +37,12 @@ class Scout:
             self._medium = None
         self._tried: dict[Column, Scouted] = {}
         self._known = {trial.column for trial in trials}
-        single = {"real": np.float32, "roundoff": self._allowance.roundoff} if self._allowance.float32 else {}
+        real: Any = np.float32 if self._allowance.float32 else float
         self._axes = [
-            Axis("tau", 0.0, 1e8, "log", 1e-9),
-            Axis("omega", 0.0, 1.0, "albedo", 1e-9),
-            Axis("mu0", 2.0**-20, 1.0, "log"),
+            Axis("tau", 0.0, 1e8, "log", 1e-9, real, self._allowance.roundoff),
+            Axis("omega", 0.0, 1.0, "albedo", 1e-9, real, self._allowance.roundoff),
+            Axis("mu0", 2.0**-20, 1.0, "log", 0.0, real, self._allowance.roundoff),
         ]
-        self._axes = [axis._replace(**single) for axis in self._axes]
 
     @property
     def notes(self) -> list[str]:

@@ -8,7 +8,8 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from random import Random
 from typing import Any, NamedTuple, TypeVar
 
-R, T = TypeVar("R"), TypeVar("T")
+R = TypeVar("R")  # what comes of a point
+T = TypeVar("T")  # what a search finds
 Point = Mapping[str, float]
 Search = Generator[list[Point], list[R], T]
 

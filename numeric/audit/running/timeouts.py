@@ -41,7 +41,7 @@ class Runner:
 
     def run(self, case: Any, inputs: Sequence[Hashable], size: float = 1.0) -> Outcome:
         """`inputs` are what a hang might be due to, and `size` is the work, beside a small case's."""
-        traits = {"any", *enumerate(inputs)}
+        traits: set[Hashable] = {"any", *enumerate(inputs)}
         if self._is_spent(traits):
             return Outcome("not run")
         self._worker.start()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,7 +79,7 @@ class Inquiry:
         # A bisection ends where its rule does, and the layers just past that would get another cause.
         everything, count = self._evidence(self._session.attempts), len(evidence.got)
         labels = label(everything, rules)
-        is_known = np.isin(labels, [NONE, *np.unique(labels[:count])]).all(axis=1)
+        is_known: Any = np.isin(labels, [NONE, *np.unique(labels[:count])]).all(axis=1).tolist()
         return self._evidence(list(compress(everything.answers.attempts, is_known))), found
 
     def _axes(self, lead: Lead) -> list[Axis]:

@@ -58,7 +58,7 @@ class Model:
         tau, omega, g, mu0, top, bottom = (Fraction(point[name]) for name in INPUTS)
         tau, omega, _, g = self._scaled(tau, omega, g)
 
-        def fluxes(light: Light, planck: tuple[Fraction, ...] = (Fraction(0),) * 2) -> list[float]:
+        def fluxes(light: Light, planck: tuple[Any, Any] = (0, 0)) -> list[float]:
             cloud = Cloud(tau, omega=omega, phase=Phase.from_moments([1, g]), planck=planck)
             result = solve(cloud, light, streams=2, closure=self.closure, digits=_DIGITS, certify=True)
             below = result.at(height=0)

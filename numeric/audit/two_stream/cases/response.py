@@ -63,7 +63,7 @@ class Media(NamedTuple):
     @property
     def k(self) -> Array:
         """The decay rate of diffuse light."""
-        return np.sqrt(abs(self.a * (self.a + 2 * self.gamma2)))
+        return np.asarray(np.sqrt(abs(self.a * (self.a + 2 * self.gamma2))))
 
     @property
     def beam(self) -> Array:
@@ -93,7 +93,7 @@ def response(media: Media, k: Array | None = None) -> Array:
 
 def _simplex(*node_lists: list[Array]) -> Array:
     """E of each list of nodes: the integral of e⁻ᶻ over their simplex."""
-    nodes = np.sort(np.concatenate(node_lists, axis=1), axis=0)
+    nodes: Array = np.sort(np.concatenate(node_lists, axis=1), axis=0)
     return _divided(nodes).reshape(len(node_lists), -1)
 
 
@@ -103,7 +103,8 @@ def _divided(nodes: Array) -> Array:
     if len(nodes) == 2:
         mean = np.divide(-np.expm1(-spread), spread, out=np.ones_like(spread), where=spread > 0)
         return np.asarray(np.exp(-nodes[0]) * mean)
-    values, close = np.empty_like(spread), spread < 1
+    values: Array = np.empty_like(spread)
+    close = spread < 1
     values[close] = np.exp(-nodes[0, close]) * _series(nodes[0, close] - nodes[1:, close])
     apart = nodes[:, ~close]
     first, last = _divided(np.concatenate([apart[:-1], apart[1:]], axis=1)).reshape(2, -1)

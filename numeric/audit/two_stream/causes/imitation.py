@@ -41,7 +41,7 @@ def reproducing(fault: Fault) -> Rule:
     """For the answers that the fault gives."""
 
     def covers(e: Evidence) -> Array:
-        gaps = abs(e.got - _predicted(fault, e, e.wrong.any(axis=1)))
+        gaps = abs(e.got - _predicted(fault, e, e.wrong))
         return np.asarray(gaps <= np.minimum(e.errors / 2, e.errors / 4 + e.allowed))
 
     return Rule(fault.cause, covers)
@@ -51,7 +51,7 @@ def sharing(fault: Fault) -> Rule:
     """For the answers in which the fault has a large part, beside some other."""
 
     def covers(e: Evidence) -> Array:
-        harm = abs(_predicted(fault, e, e.wrong.any(axis=1)) - e.truth)
+        harm = abs(_predicted(fault, e, e.wrong) - e.truth)
         return np.asarray((harm > e.errors / 5) & (harm < 5 * e.errors))
 
     return Rule(fault.cause, covers)
@@ -59,7 +59,7 @@ def sharing(fault: Fault) -> Rule:
 
 def _reproduced(fault: Fault, evidence: Evidence, left: Array) -> Array:
     """The wrong answers that it gives, in the outputs where they are most of those that it would spoil."""
-    predicted = _predicted(fault, evidence, left.any(axis=1))
+    predicted = _predicted(fault, evidence, left)
     cells: Array = left & (abs(evidence.got - predicted) <= _MATCH * evidence.errors)
     if cells.sum() < SUPPORT:
         return cells
@@ -78,8 +78,9 @@ def _reproduced(fault: Fault, evidence: Evidence, left: Array) -> Array:
     )
 
 
-def _predicted(fault: Fault, evidence: Evidence, rows: Array) -> Array:
-    """For those rows alone, which saves time."""
+def _predicted(fault: Fault, evidence: Evidence, cells: Array) -> Array:
+    """For the layers with such cells alone, which saves time."""
+    rows = np.flatnonzero(cells.any(axis=1))
     predicted = np.full_like(evidence.truth, np.nan)
     predicted[rows] = fault.predict(evidence.model, evidence.layers.at(rows))
     return predicted

@@ -149,12 +149,12 @@ def branches(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]
     """The regions in which telling errors gather, the one that holds them best first."""
     left, found = left & is_telling(roundoff, evidence), []
     while left.any():
-        bounds = {region.kind: _best_bound(region, evidence, left, left.any(axis=0)) for region in _REGIONS}
+        bounds = {region.kind: _best_bound(region, evidence, left, _outputs(left)) for region in _REGIONS}
         region = max(_REGIONS, key=lambda region: bounds[region.kind][0])
         score, bound = bounds[region.kind]
         if not score:
             break
-        found.append((region, bound, (left & _within(region, bound, roundoff, evidence)).any(axis=0)))
+        found.append((region, bound, _outputs(left & _within(region, bound, roundoff, evidence))))
         yield named(region.kind, partial(_within, region, bound, roundoff))
         left = left & ~_within(region, bound, roundoff, evidence)
     for region, bound, outputs in found:
@@ -166,6 +166,10 @@ def branches(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]
             yield named(region.kind, partial(_switched, bound, reach, outputs))
 
 
+def _outputs(cells: Array) -> Array:
+    return np.asarray(cells.any(axis=0))
+
+
 def _best_bound(region: _Region, evidence: Evidence, cells: Array, among: Array) -> tuple[float, float]:
     """The F-score and the bound on the distance that best part the layers with such cells from the rest."""
     tried, cells = (evidence.answers.finite & among).any(axis=1), cells & among
@@ -173,7 +177,7 @@ def _best_bound(region: _Region, evidence: Evidence, cells: Array, among: Array)
         return 0.0, 0.0
     distances = region.distance(evidence)[tried]
     order = np.argsort(distances, kind="stable")
-    distances, hits = distances[order], (cells & region.outputs).any(axis=1)[tried][order].cumsum()
+    distances, hits = distances[order], (cells & region.outputs)[tried][order].any(axis=1).cumsum()
     sizes, failing = np.arange(1, len(hits) + 1), cells.any(axis=1).sum()
     rest = (failing - hits) / np.maximum(1, len(hits) - sizes)
     is_last = np.append(distances[1:] > distances[:-1], False)

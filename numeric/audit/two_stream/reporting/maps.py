@@ -25,7 +25,7 @@ _ALBEDOS = {
 def draw(report: LayerReport, figure: Any) -> None:
     """A dot for each layer that was tried, coloured by the correct digits of its worst output."""
     evidence: Evidence = report.trials[0].evidence
-    given = evidence.answers.given.any(axis=0)
+    given = np.asarray(evidence.answers.given.any(axis=0))
     families = {title: mask & given for title, mask in _FAMILIES.items() if (mask & given).any()}
     has_pole = "The beam" in families and (evidence.detuning < _TUNED).any()
     count = max(1, len(families) + int(has_pole))
