@@ -6,7 +6,14 @@ from contextlib import contextmanager
 
 import click
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
@@ -23,12 +30,19 @@ def print_json(data: object) -> None:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield `report(done, total)`, drawn on standard error if that is a terminal."""
+    """Yield `report(done, total)`, drawn with the time left on standard error, if that is a terminal."""
     errors = console(stderr=True)
     if not errors.is_terminal:
         yield lambda done, total: None
         return
     columns = TextColumn(title, markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=errors, transient=True, redirect_stdout=False) as bar:
+    left = TextColumn("left"), TimeRemainingColumn()
+    with Progress(*columns, *left, console=errors, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+        def report(done: int, total: int) -> None:
+            if done < bar.tasks[0].completed:  # a finer solve has begun, at a pace of its own
+                bar.reset(task)
+            bar.update(task, completed=done, total=total)
+
+        yield report

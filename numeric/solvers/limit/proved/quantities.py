@@ -9,7 +9,7 @@ from ...protocol import Query
 from .residual import HORIZON, Residual
 from .transport import Sizes, incident_flux
 
-_QUADRATURE = Fraction(1, 6)  # of D: the error of the sum for a flux
+_QUADRATURE = Fraction(1, 3)  # of D: φ, the error of the sums for the fluxes
 
 
 class Demand(NamedTuple):
