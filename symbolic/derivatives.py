@@ -98,7 +98,7 @@ def _by_rule(term: Term, t: Symbol) -> Term:
             return (differentiated(top, t) - term * differentiated(bottom, t)) / bottom
         case Inverse(body=body):
             return -(term * differentiated(body, t) * term)
-        case Exponential(body=body) if _direction(body, t) is not None:
+        case Exponential(body=body) if direction(body, t) is not None:
             return differentiated(body, t) * term
         case Applied(function=sympy.exp, arguments=(power,)):
             return differentiated(power, t) * term
@@ -130,22 +130,22 @@ def _diagonal(law: Expr, l: Symbol) -> Term:
     return sum_over(l, law.xreplace({DEGREE: l}) * ket(l) * bra(l), 1, 2 * n - 1)
 
 
-def _direction(operator: Term, t: Symbol) -> Term | None:
+def direction(operator: Term, t: Symbol) -> Term | None:
     """A constant of which the operator is a multiple. Only then does it commute with its derivative."""
     match operator:
         case _ if operator.kind is Kind.SCALAR:
             return one
         case Mul(left=left, right=right) if Kind.SCALAR in (left.kind, right.kind):
-            return _direction(right if left.kind is Kind.SCALAR else left, t)
+            return direction(right if left.kind is Kind.SCALAR else left, t)
         case Quotient(top=top):
-            return _direction(top, t)
+            return direction(top, t)
         case _ if t not in operator.symbols:
             return operator
         case Named():
-            return _direction(operator.value, t)
+            return direction(operator.value, t)
         case Mul(left=left, right=right):
-            first, second = _direction(left, t), _direction(right, t)
+            first, second = direction(left, t), direction(right, t)
             return None if first is None or second is None else first * second
-        case Add(terms=terms) if len(directions := {_direction(part, t) for part in terms}) == 1:
+        case Add(terms=terms) if len(directions := {direction(part, t) for part in terms}) == 1:
             return directions.pop()
     return None

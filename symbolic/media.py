@@ -40,6 +40,11 @@ class Medium(Expr):  # type: ignore[misc]
         return self.args[1]
 
     @property
+    def general_law(self) -> Expr:
+        """p_l for an l that no substitution has singled out."""
+        return self.law.replace(when, lambda *args: args[3] if args[0] == DEGREE else when(*args))
+
+    @property
     def free_symbols(self) -> set[Symbol]:
         return set(self.albedo.free_symbols | self.law.free_symbols) - {DEGREE}
 

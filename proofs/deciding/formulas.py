@@ -9,11 +9,11 @@ from ...symbolic.errors import SymbolicError
 from ...symbolic.relations import Relation
 from .assumptions import assumed
 from .check import Check
-from .instances import Instances, Result, Trial
+from .instances import Instances, Result, Trial, needs_closed_form
 from .lookalikes import require_plain
 from .mutation import altered
 from .points import listed
-from .prover import NoProofError, Proof, Prover
+from .prover import NoProofError, Proof, Prover, explained
 from .sample import DIGITS
 from .scope import Scope, sizes_text
 from .statement import Statement
@@ -99,7 +99,7 @@ class Formula(Check):
         try:
             proofs = [prover.prove(link) for link in links]
         except NoProofError as error:
-            return undecided(f"{_NO_PROOF} {error.advice}")
+            return undecided(f"{_NO_PROOF} {explained(error)}")
         if not confirmed:
             return undecided(_NO_PROOF)
         step = (
@@ -127,7 +127,7 @@ class Formula(Check):
             return f"The lemma {origin} cannot be checked, and was not used: {fault}."
         if found.verdict is Verdict.FAILED:
             return f"The lemma {origin} is false, and was not used. {found.counterexample}"
-        return f"The lemma {lemma} was not used: {error}."
+        return f"The lemma {lemma} was not used. {explained(error)}"
 
     def _searched(self, usual: int = _SEARCHED) -> Finding:
         exact: Trials = {}
@@ -165,11 +165,12 @@ def _trials(
     size: Instances, link: Relation, exact: Trials, sampled: Trials, *, thorough: bool
 ) -> Iterator[tuple[Trials, Trial]]:
     """Each trial of a link for one n, with the record that it belongs in."""
-    yield exact, (fine := size.exactly(link))
-    if fine.result is Result.AGREE and not thorough:
-        yield sampled, fine
-        return
-    yield sampled, size.at_samples(link)
+    if needs_closed_form(link):  # The samples are quicker to refute it.
+        yield sampled, size.at_samples(link)
+        yield exact, size.exactly(link)
+    else:
+        yield exact, (fine := size.exactly(link))
+        yield sampled, fine if fine.result is Result.AGREE and not thorough else size.at_samples(link)
     if thorough:
         yield sampled, size.at_extremes(link)
     if thorough and link.sign != "=":

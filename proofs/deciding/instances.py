@@ -1,6 +1,7 @@
 """Trying a relation for one n: at sample points, or exactly."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -10,15 +11,20 @@ from typing import Any
 import sympy
 from flint import arb
 from sympy import Expr
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from ...numeric.solvers.flint_precision import working_precision
+from ...symbolic import scalars
 from ...symbolic.errors import NoClosedFormError
 from ...symbolic.evaluation import STREAM_ATOMS, Evaluator
 from ...symbolic.model import Model, symbolic_moments
+from ...symbolic.notation import Scattering
 from ...symbolic.relations import Relation
 from ...symbolic.simplification import is_zero, simplified
-from ...symbolic.terms import Kind, Term
+from ...symbolic.terms import Atom, Expansion, Exponential, Kind, Scalar, Term
 from ...symbolic.typesetting import scalar_text
+from . import closed
+from .analysis import Region
 from .points import Point, Space
 from .sample import BITS, DIGITS, DRAWS, Sample, UndefinedError
 from .statement import Statement, names
@@ -66,11 +72,20 @@ class Instances:
 
     def exactly(self, link: Relation) -> Trial:
         """With symbols for all parameters."""
+        if link.sign == "=" and needs_closed_form(link):
+            return self._in_closed_form(link)
+        if (
+            link.sign == "="
+            and _is_transcendental(link)
+            and (trial := self._in_closed_form(link)).result is Result.AGREE
+        ):
+            return trial
+        return self._in_model(link)
+
+    def _in_model(self, link: Relation) -> Trial:
         used = names(link)
         if link.sign != "=" or (self.n > _MAX_N_WITH_STREAMS and used & {*STREAM_ATOMS, "cosine", "weight"}):
             return Trial(Result.UNSUPPORTED, "It is beyond exact arithmetic.")
-        if used & {"bases", "incoming_inverse"}:
-            return Trial(Result.UNSUPPORTED, "S and V have no closed form.")
         model = _model(self.n, self.statement.conservative, bool(used & {"moment", "phase", "omega"}))
         trial = Trial(Result.AGREE)
         try:
@@ -83,6 +98,31 @@ class Instances:
         except NoClosedFormError as error:
             return Trial(Result.UNSUPPORTED, f"At n = {self.n}, {error}.")
         return trial
+
+    def _in_closed_form(self, link: Relation) -> Trial:
+        """Four streams take seconds, and are tried only for a claim that asks for them."""
+        statement = self.statement
+        is_wanted = self.n == 1 or statement.last_n is not None or self.n == statement.sizes(0)[0]
+        if self.n <= closed.MAX_N and is_wanted:
+            answers = []
+            for conservative, region in self._regions(link):
+                with suppress(ZeroDivisionError):
+                    answers.append(
+                        closed.holds(link.difference, self.n, self.indices, region, conservative=conservative)
+                    )
+            if answers and all(answers):
+                return Trial(Result.AGREE)
+        return Trial(Result.UNSUPPORTED, f"At n = {self.n}, no closed form was found.")
+
+    def _regions(self, link: Relation) -> Iterator[tuple[bool, Region]]:
+        """S is continuous at ω̃ = 1, but V and a limit need not be, and then that cloud is taken apart."""
+        conditions = [*self.statement.conditions, scalars.tau >= 0]
+        white = [condition.xreplace({scalars.omega: sympy.S.One}) for condition in conditions]
+        is_split = scalars.omega in link.symbols and any(map(_may_jump, link.sides))
+        if not self.statement.conservative:
+            yield False, Region().given(*conditions, *([scalars.omega < 1] if is_split else []))
+        if self.statement.conservative or (is_split and sympy.false not in white):
+            yield True, Region().given(*white)
 
     def at_samples(self, link: Relation, draws: int = DRAWS) -> Trial:
         """In the middle of the ranges, and at ω̃ = 0 and 1. Each point must give an answer."""
@@ -179,6 +219,28 @@ class _Model(Model):
 @lru_cache(maxsize=32)
 def _model(n: int, conservative: bool, by_moments: bool) -> Model:
     return _Model(2 * n, 1 if conservative else None, symbolic_moments(2 * n) if by_moments else None)
+
+
+def needs_closed_form(link: Relation) -> bool:
+    """Whether it is beyond a `Model`: it has an S, a V, a propagator, or a limit of the model."""
+    has_limit = any(isinstance(part, Expansion) for part in link.walk())
+    parts = [part for part in link.walk() if isinstance(part, Exponential | Atom)]
+    return any(
+        isinstance(p, Exponential) or p.name in ("bases", "incoming_inverse") or has_limit for p in parts
+    )
+
+
+def _is_transcendental(link: Relation) -> bool:
+    """Whether it has a root or a function, with which a `Model` is slow and may find no answer."""
+    exprs = [part.expr for part in link.walk() if isinstance(part, Scalar)]
+    has_root = any(not power.exp.is_integer for expr in exprs for power in expr.atoms(sympy.Pow))
+    return has_root or any(expr.has(sympy.exp, sympy.Abs, HyperbolicFunction) for expr in exprs)
+
+
+def _may_jump(term: Term) -> bool:
+    if isinstance(term, Expansion | Atom):
+        return isinstance(term, Expansion) or term.name in ("bases", "incoming_inverse")
+    return not isinstance(term, Scattering) and any(_may_jump(p) for p in term.parts if isinstance(p, Term))
 
 
 def _joined(trials: list[Trial]) -> Trial:

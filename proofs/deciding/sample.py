@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import reduce
 from operator import add, mul
 from typing import Any
@@ -221,7 +222,12 @@ class Sample(Evaluator):
         closer._depth = self._depth * 2 * (term.order + 1)
         with working_precision(ctx.prec + 4 * max(_NEAR) * self._depth * (term.order + 2)):
             distances = [Rational(1, 10 ** (power * self._depth)) for power in _NEAR]
-            fits = [closer._fitted(term, at, distance, side) for side in term.sides for distance in distances]
+            fits = []
+            for side in term.sides:
+                with suppress(UndefinedError):  # On this side there is no cloud.
+                    fits += [closer._fitted(term, at, distance, side) for distance in distances]
+        if not fits:
+            raise UndefinedError
         if term.kind is Kind.SCALAR:
             return self._settled(fits)
         return self._matrix(fits[0].nrows(), fits[0].ncols(), lambda *a: self._settled([f[a] for f in fits]))

@@ -2,6 +2,7 @@
 
 from .cases import NoProofError
 from .laws import EIGENVECTOR, Basis, Law
+from .remainders import explained
 from .search import Proof, Prover
 
-__all__ = ["EIGENVECTOR", "Basis", "Law", "NoProofError", "Proof", "Prover"]
+__all__ = ["EIGENVECTOR", "Basis", "Law", "NoProofError", "Proof", "Prover", "explained"]

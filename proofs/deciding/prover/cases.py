@@ -22,11 +22,6 @@ Inequality = tuple[frozenset[tuple[Symbol, int]], int]
 class NoProofError(Exception):
     """This way leads to no proof. It says nothing about whether the formula is true."""
 
-    @property
-    def advice(self) -> str:
-        """For the user: where the proof stopped."""
-        return f"It stopped because {self}."
-
 
 class Question(Enum):
     ZERO = auto()
@@ -128,6 +123,11 @@ class Case:
         if unknown := [symbol for symbol, factor in terms if factor % 2]:
             raise Fork(Question.ODD, min(unknown, key=sympy.default_sort_key))
         return constant % 2 == 1
+
+    def upward(self, stream: Expr) -> tuple[Expr, bool]:
+        """The stream or its mirror image, whichever is upward, and whether the stream is downward."""
+        is_down = self.nonnegative(self.n - stream)
+        return sympy.expand(2 * self.n + 1 - stream if is_down else stream), is_down
 
     def branches(self, fork: Fork) -> Iterator["Case"]:
         """Cases that together cover this one, in each of which the question is settled."""

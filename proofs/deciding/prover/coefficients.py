@@ -27,13 +27,24 @@ class Setting:
     steps: Iterator[int]  # One is taken for each product, so that a hopeless search ends.
     completeness: bool = True  # Take Σ|a)⟨a| as a whole, or else go by components.
     spectra: bool = False  # Write out the operators that are left in brackets.
+    whole: bool = False  # Keep each S in one piece, or else take it apart into V and 𝓘⁻¹.
+    sealed: bool = False  # Keep every operator in one piece, and apply no rule.
     conditions: tuple[sympy.Rel, ...] = ()  # inequalities on the parameters
+
+    def use(self, law: Law) -> None:
+        if law not in self.allowed:
+            raise NoProofError("it needs a law that comes later in the paper")
+        self.used.add(law)
+
+    def fixed(self, expr: Expr) -> Expr:
+        """With ω̃ = 1, if the claim is conservative."""
+        return expr.xreplace({omega: sympy.S.One}) if self.conservative else expr
 
     def usual(self, medium: Expr) -> Expr:
         """The medium in one spelling. In a conservative claim, ω̃ stands for an albedo of 1."""
         if medium == CLOUD:
             return medium
-        albedo, law = medium.xreplace({omega: sympy.S.One} if self.conservative else {}).args
+        albedo, law = self.fixed(medium).args
         albedo = sympy.cancel(albedo)
         return Medium(omega if self.conservative and albedo == 1 else albedo, law if albedo else CLOUD.law)
 

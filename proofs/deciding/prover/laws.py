@@ -71,6 +71,17 @@ class Law(Enum):
         "Taylor's theorem or sympy's limit, taken again wherever a leading term vanishes",
     )
     CONTINUITY = Basis.TEXTBOOK, "what holds near a point of 0/0 holds there too, by continuity"
+    PROPAGATOR = Basis.TEXTBOOK, "the equation of transfer and the light at one height fix the light at all"
+    FUNCTIONS = (
+        Basis.TEXTBOOK,
+        "a function of an operator acts on an eigenvector as that function of a number",
+    )
+    TAYLOR = Basis.TEXTBOOK, "exponentials and inverses of matrices have their power series"
+    BLOCKS = (
+        Basis.TEXTBOOK,
+        "any κ is a limit of those with a basis of eigenvectors, and a rational identity in matrices holds "
+        "wherever it is defined if it holds as a power series",
+    )
 
     def __init__(self, basis: Basis, text: str, claim: str = "", place: float = 0) -> None:
         self.basis = basis

@@ -1,11 +1,19 @@
 """Multiplying a term out. Nothing is assumed here but that products distribute over sums."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache, reduce
+from itertools import islice
+from operator import mul
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
-from ....symbolic.terms import Atom, Kind
+from ....symbolic.media import PHASE
+from ....symbolic.notation import S
+from ....symbolic.scalars import tau_c
+from ....symbolic.terms import Add, Atom, Exponential, Inverse, Kind, Scalar, Term, one
 from ..analysis.polynomials import Ring, generators
 from .cases import NoProofError
 
@@ -14,6 +22,10 @@ Range = tuple[Symbol, Expr, Expr]
 
 # total(summand, index, first, last) is a sum that has no closed form. Its summand is in normal form.
 total = sympy.Function("[total]")
+
+_HARD = ("bases", "incoming_inverse", "scattering", "function")
+_SPELLINGS: dict[str, Word] = {}  # of each opaque function, with any arguments
+_FUNCTIONS: dict[str, tuple[Term, tuple[Symbol, ...]]] = {}  # what each tag of `as_atom` stands for
 
 
 @dataclass(frozen=True)
@@ -50,8 +62,74 @@ class Product:
 
 def opaque(word: Word) -> Expr:
     """A word that no law reduces stands for itself, as an unknown function of its arguments."""
-    name = " ".join(atom.name + atom.tag for atom in word)
-    return sympy.Function(f"[{name}]")(sympy.S.Zero, *(part for atom in word for part in atom.parts))
+    name = f"[{' '.join(atom.name + atom.tag for atom in word)}]"
+    _SPELLINGS.setdefault(name, word)
+    return sympy.Function(name)(sympy.S.Zero, *(part for atom in word for part in atom.parts))
+
+
+def word_of(expr: Expr) -> Word:
+    """The word that it stands for, which is empty if it stands for none."""
+    parts = iter(expr.args[1:])
+    return tuple(_refilled(atom, parts) for atom in _SPELLINGS.get(expr.func.__name__, ()))
+
+
+def _refilled(atom: Atom, parts: Iterator[Expr]) -> Atom:
+    args = tuple(islice(parts, len(atom.args)))
+    return replace(atom, args=args, medium=None if atom.medium is None else next(parts))
+
+
+def is_open(expr: Expr) -> bool:
+    """Whether it stands for a ket, a bra or an operator."""
+    word = word_of(expr)
+    return bool(word) and (word[0].kind, word[-1].kind) != (Kind.BRA, Kind.KET)
+
+
+def has_words(expr: Expr) -> bool:
+    return any(map(is_open, expr.atoms(AppliedUndef)))
+
+
+def term_of(polynomial: Expr, kind: Kind) -> Term:
+    """A normal form, multiplied out, as a term again. Brackets stay in its scalars as they are."""
+    if kind is Kind.SCALAR:
+        return Scalar(kind, polynomial)
+    terms = []
+    for monomial in sympy.Add.make_args(polynomial) if polynomial != 0 else ():
+        call = next(filter(is_open, sympy.Mul.make_args(monomial)), sympy.S.One)
+        if has_words(monomial / call):
+            raise NoProofError("a sum over kets has no closed form")
+        word = reduce(mul, map(meaning, word_of(call) or [one]))
+        terms.append(Scalar(Kind.SCALAR, monomial / call) * word)
+    return Add(kind, tuple(terms))
+
+
+@cache
+def as_atom(term: Term) -> Atom:
+    """An atom that stands for an operator, with its symbols as arguments."""
+    symbols = tuple(sympy.ordered(term.symbols - {PHASE}))
+    atom = Atom(Kind.OPERATOR, "function", symbols, tag=str(len(_FUNCTIONS)))
+    _FUNCTIONS[atom.tag] = term, symbols
+    return atom
+
+
+def meaning(atom: Term) -> Term:
+    """What an atom of the prover's own stands for. Any other is itself."""
+    match atom:
+        case Atom(name="scattering", args=(thickness,)):
+            return S.substituted({tau_c: thickness, **atom.medium.values})
+        case Atom(name="function"):
+            term, symbols = _FUNCTIONS[atom.tag]
+            return term.substituted(
+                {old: new for old, new in zip(symbols, atom.args, strict=True) if old != new}
+            )
+    return atom
+
+
+def is_hard(term: Term) -> bool:
+    """Whether it has an S, a V, an inverse or an exponential in it."""
+    return any(
+        isinstance(part, Inverse | Exponential) or (isinstance(part, Atom) and part.name in _HARD)
+        for part in term.walk()
+    )
 
 
 def is_opaque(expr: Expr) -> bool:

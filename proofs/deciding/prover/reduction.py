@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
+from itertools import pairwise
 
 import sympy
 from sympy import Expr, Symbol
 
 from ....symbolic.evaluation import INDEXED
 from ....symbolic.media import CLOUD
-from ....symbolic.notation import M_d, M_u, bra, ket
+from ....symbolic.notation import M_d, M_u, Scattering, bra, ket, mu, sigma, stream_bra, stream_ket
 from ....symbolic.scalars import cosine, n, weight
 from ....symbolic.terms import (
     Add,
     Applied,
     Atom,
     Expansion,
+    Exponential,
     Integral,
+    Inverse,
     Kind,
     Mul,
     Named,
@@ -26,25 +30,26 @@ from ....symbolic.terms import (
     as_term,
     one,
 )
-from . import legendre
+from . import functions, legendre
 from .calculus import evaluated, expanded, integrated
 from .cases import Case, Fork, NoProofError, Question
 from .coefficients import Setting, normal, require_index
 from .laws import RULES, SPECTRA, Law, Rule
-from .products import Product, Range, Word, numerator, opaque, total
+from .products import Product, Range, Word, as_atom, is_hard, numerator, opaque, total
 from .sums import as_one_sum, closed_sum
 
 # The index of a `total` is set by its depth, so that equal sums look equal.
 _INDICES = [sympy.Dummy(f"s{depth}", integer=True) for depth in range(16)]
 
+_FUNCTIONS = ("scattering", "function")
 _MAX_PRODUCTS = 4096
 _MAX_UNROLLED = 16
 
 
 def _is_worth_writing_out(word: Word) -> bool:
-    """Only a closed bracket gains by it, and not one with V or 𝓘⁻¹, whose elements stay unknown."""
+    """Only a closed bracket gains by it, and not one with S or V, whose elements stay unknown."""
     is_bracket = (word[0].kind, word[-1].kind) == (Kind.BRA, Kind.KET)
-    return is_bracket and not any(atom.name in ("bases", "incoming_inverse") for atom in word)
+    return is_bracket and not any(map(is_hard, word))
 
 
 class Reducer:
@@ -52,6 +57,7 @@ class Reducer:
         self.case = case
         self.setting = setting
         self._words: dict[Word, Expr] = {}
+        self._acting = cache(partial(functions.acting, reduced=self.reduced))
 
     def reduced(self, term: Term) -> Expr:
         return self._add(self._products(term.substituted(self.case.values)))
@@ -60,6 +66,8 @@ class Reducer:
         return sympy.Add(*map(self._value, products))
 
     def _products(self, term: Term) -> list[Product]:
+        if self.setting.sealed and term.kind is Kind.OPERATOR:
+            return [Product(sympy.S.One, (as_atom(term),))]
         match term:
             case Scalar():
                 return [Product(term.expr)] if term.expr != 0 else []
@@ -67,8 +75,15 @@ class Reducer:
                 return [Product(sympy.S.One, () if term.name == "one" else (term,))]
             case Atom():
                 return [Product(sympy.S.One, (replace(term, medium=self.setting.usual(term.medium)),))]
+            case Scattering() if self.setting.whole:
+                return self._products(Atom(term.kind, "scattering", (term.thickness,), medium=term.medium))
             case Named():
                 return self._products(term.value)
+            case Inverse() | Exponential():
+                is_simple = self.knows(term) and not is_hard(term.body)
+                return self._products(
+                    (is_simple and functions.as_number(term, self.reduced)) or as_atom(term)
+                )
             case Add():
                 return [product for part in term.terms for product in self._products(part)]
             case Mul():
@@ -99,7 +114,7 @@ class Reducer:
         products = self._products(term)
         if not any(product.atoms or product.sums for product in products):
             return sympy.Add(*(product.factor for product in products))
-        if any(s.is_Dummy and s.is_integer and not self._knows(s) for s in term.symbols):
+        if not self.knows(term):
             raise NoProofError("a bracket stands in a divisor or a function, inside a sum")
         return self._add(products)
 
@@ -110,8 +125,10 @@ class Reducer:
             raise NoProofError("the formula divides by zero")
         return sympy.factor(value)
 
-    def _knows(self, symbol: Symbol) -> bool:
-        return any(fact.has(symbol) for fact in self.case.facts)
+    def knows(self, term: Term) -> bool:
+        """Whether the case gives the range of each index in it, as it does not inside a sum."""
+        indices = (s for s in term.symbols if s.is_Dummy and s.is_integer and s not in _INDICES)
+        return all(any(fact.has(index) for fact in self.case.facts) for index in indices)
 
     def _expanded(self, term: Expansion) -> Product:
         """A finite sum is expanded term by term."""
@@ -140,7 +157,7 @@ class Reducer:
                 value = value and value * self._word(word)
             return value and value * evaluated(product.factor, self.case, self.setting)
         for place in range(len(product.sums)) if self.setting.completeness else ():
-            if (joined := self._joined(product, place)) is not None:
+            if (joined := self._joined(self._completed(product, place), place)) is not None:
                 return self._add(joined)
         return self._summed(product)
 
@@ -153,8 +170,12 @@ class Reducer:
         return self._words[word]
 
     def _rewritten(self, word: Word) -> Expr:
+        if self.setting.sealed:
+            return opaque(word)
         if (products := self._first_match(RULES, word)) is not None:
             return self._add(products)
+        if self.setting.whole and (value := self._of_functions(word)) is not None:
+            return value
         if (
             self.setting.spectra
             and _is_worth_writing_out(word)
@@ -163,6 +184,52 @@ class Reducer:
             # Not through _value, which would fold the sum straight back into the operator.
             return sympy.Add(*(self._summed(part) if part.sums else self._value(part) for part in products))
         return opaque(word)
+
+    def _of_functions(self, word: Word) -> Expr | None:
+        """By what is known of an η of few moments, an S, an inverse or an exponential."""
+        product = Product(sympy.S.One, word)
+        for place, atom in enumerate(word):
+            if atom.name == "eta" and (parts := functions.by_projections(atom.medium, self.case)):
+                self.setting.use(Law.PHASE)
+                return self._add(self._spliced(product, place, place + 1, parts))
+        for place, (left, right) in enumerate(pairwise(word)):
+            function, vector = (right, left) if left.kind is Kind.BRA else (left, right)
+            is_applied = function.name in _FUNCTIONS and (left.kind is Kind.BRA or right.kind is Kind.KET)
+            if is_applied and (image := self._acting(function, vector)):
+                self.setting.use(Law.FUNCTIONS)
+                self.setting.used.update([Law.INVERSE] if function.name == "scattering" else [])
+                return self._add(self._spliced(product, place, place + 2, image))
+        is_bracket = (word[0].kind, word[-1].kind) == (Kind.BRA, Kind.KET)
+        for place, atom in enumerate(word) if self.setting.spectra and is_bracket else ():
+            if atom.name in _FUNCTIONS and (parts := functions.spectral(atom)):
+                self.setting.use(Law.STREAM_BASIS)
+                return sympy.Add(*map(self._summed, self._spliced(product, place, place + 1, parts)))
+        return None
+
+    def _completed(self, product: Product, place: int) -> Product:
+        """Beside an S, a sum over streams is made a bare Σ|μ_i)⟨μ_i| if it can be.
+
+        Each μ_i becomes the operator, and a missing half comes of ⟨0|μ_i) = ½ or ⟨μ_i|0) = w_i.
+        """
+        if Law.STREAM_BASIS not in self.setting.allowed or not any(map(is_hard, product.atoms)):
+            return product
+        index = product.sums[place][0]
+        factor, power = product.factor.as_coeff_exponent(cosine(index))
+        places = [at for at, atom in enumerate(product.atoms) if index in atom.symbols]
+        if not (places and power.is_Integer and places[-1] - places[0] < 2):
+            return product
+        start, stop = places[0], places[-1] + 1
+        pair = (stream_ket(index).value, stream_bra(index).value)
+        cosines = ((mu if power > 0 else sigma).value,) * abs(int(power))
+        ends = {
+            pair: (factor, (*cosines, *pair)),
+            pair[:1]: (factor / weight(index), (*cosines, *pair, ket(0).value)),
+            pair[1:]: (2 * factor, (bra(0).value, *cosines, *pair)),
+        }
+        if (found := ends.get(product.atoms[start:stop])) is None:
+            return product
+        self.setting.used.update([Law.STREAMS, Law.EIGENBASIS])
+        return Product(found[0], product.atoms[:start] + found[1] + product.atoms[stop:], product.sums)
 
     def _first_match(self, rules: list[Rule], word: Word) -> list[Product] | None:
         spelled = [atom.name for atom in word]
@@ -234,6 +301,7 @@ class Reducer:
             parts = self._pieces(body, product.sums[0], fork)
             return sympy.Add(*(self._summed(replace(part, sums=(span, *part.sums))) for span, part in parts))
         terms = sympy.Add.make_args(sympy.expand(sympy.factor_terms(summand)))
+        terms = [part for term in terms for part in functions.partial_fractions(term, index)]
         return sympy.Add(*(self._total(term, index, first, last) for term in terms if term != 0))
 
     def _pieces(self, body: Product, span: Range, fork: Fork) -> Iterator[tuple[Range, Product]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count, islice
 
 import sympy
 from sympy import Expr
@@ -12,21 +13,27 @@ from ....symbolic import notation, scalars
 from ....symbolic.derivatives import Derivative, derivative
 from ....symbolic.errors import SymbolicError
 from ....symbolic.evaluation import STREAM_ATOMS
+from ....symbolic.media import CLOUD
 from ....symbolic.relations import Relation
 from ....symbolic.scalars import RANGES, tau
-from ....symbolic.terms import Applied, Atom, Expansion, Integral, Kind, Scalar, Term
+from ....symbolic.terms import Applied, Atom, Expansion, Exponential, Integral, Inverse, Kind, Scalar, Term
 from ..analysis.balls import is_elementary
+from . import functions, goals
 from .cases import Case, Fork, NoProofError
-from .closing import has_sign, vanishes
 from .coefficients import Setting
-from .distinct import is_nonzero
 from .domain import divisors, require_indices
 from .laws import EIGENVECTOR, Law
-from .products import is_opaque
+from .products import is_hard
 from .reduction import Reducer
+from .remainders import clearest
 
 _MAX_STEPS = 10_000  # in one attempt; the paper's longest proof takes about 2,300
+_MAX_STEPS_IN_ALL = 20_000
 _LIGHT = ("bases", "thermal_intensity")
+_BY_BLOCKS = "as a power series in blocks of streams"
+
+# A method's name, what it makes of the goal, and the facts on the indices that it brings in.
+Probe = tuple[str, Callable[[Term], Term], list[Expr]]
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,7 @@ class Prover:
     ) -> None:
         self.case = Case(tuple(facts))
         allowed = frozenset(law for law in Law if law.place < before)
-        self.setting = Setting(conservative, allowed, set(), iter(()), conditions=tuple(conditions))
+        self.setting = Setting(conservative, allowed, set(), count(), conditions=tuple(conditions))
         self.premises: list[Relation] = []
 
     def assume(self, premise: Relation, goal: Relation) -> Proof:
@@ -88,30 +95,42 @@ class Prover:
             return self._attempt(goal, self.case, self.setting, "by its sign on the whole range", link.sign)
         try:
             return self._by_reduction(goal)
-        except NoProofError:
+        except NoProofError as error:
             if tau not in goal.symbols or not all(map(_is_analytic, goal.walk())):
                 raise
+            reason = error
         try:
             proofs = [
-                self._by_reduction(part) for part in (derivative(goal), goal.substituted({tau: sympy.S.Zero}))
+                self._by_reduction(goal.substituted({tau: sympy.S.Zero})),
+                self._by_reduction(derivative(goal)),
             ]
-        except SymbolicError as error:
-            raise NoProofError(str(error)) from error
+        except (SymbolicError, NoProofError):
+            raise reason from None
         laws = frozenset([Law.CONSTANT, Law.TRANSFER]).union(*(proof.laws for proof in proofs))
         return Proof("at τ = 0 and for the derivative", sum(proof.cases for proof in proofs), laws)
 
     def _by_reduction(self, goal: Term) -> Proof:
-        for setting in (
-            self.setting,
-            replace(self.setting, spectra=True),
-            replace(self.setting, spectra=True, completeness=False),
-        ):
-            for method, probe, facts in _probes(goal):
-                try:
-                    return self._attempt(goal, self.case.given(*facts), setting, method, probe=probe)
-                except NoProofError as error:
-                    reason = error
-        raise reason
+        reasons, steps = [], iter(range(_MAX_STEPS_IN_ALL))
+        for setting, (method, probe, facts) in self._ways(goal):
+            try:
+                return self._attempt(
+                    goal, self.case.given(*facts), replace(setting, steps=steps), method, probe=probe
+                )
+            except NoProofError as error:
+                reasons.append(error)
+        raise clearest(reasons)
+
+    def _ways(self, goal: Term) -> Iterator[tuple[Setting, Probe]]:
+        """The likelier ones first."""
+        plain, *components = _probes(goal)
+        whole = replace(self.setting, whole=True)
+        is_past_the_paper = is_hard(goal) and self.setting.allowed == frozenset(Law)
+        settings = [whole, self.setting] if is_past_the_paper or _has_functions(goal) else [self.setting]
+        if whole in settings and is_hard(goal):
+            yield whole, (_BY_BLOCKS, *plain[1:])
+        for changes in ({}, {"spectra": True}, {"spectra": True, "completeness": False}):
+            for probe in (plain, *components):
+                yield from ((replace(setting, **changes), probe) for setting in settings)
 
     def _attempt(
         self,
@@ -122,21 +141,25 @@ class Prover:
         sign: str = "=",
         probe: Callable[[Term], Term] = lambda term: term,
     ) -> Proof:
-        setting = replace(setting, used=set(), steps=iter(range(_MAX_STEPS)))
+        setting = replace(setting, used=set(), steps=islice(setting.steps, _MAX_STEPS))
         premises = [p.difference for p in self.premises]
+        if setting.whole and not is_hard(goal) and (relations := list(functions.dispersion(goal))):
+            setting.use(Law.DECAY)
+            premises += relations
         premises = [probe(premise) if premise.kind is goal.kind else premise for premise in premises]
         pending, closed = [case], 0
         while pending:
             reducer = Reducer(pending.pop(), setting)
             try:
-                rest = _eliminated(reducer.reduced(probe(goal)), [*map(reducer.reduced, premises)], reducer)
-                if sign == "=" and not vanishes(rest, reducer.case, setting):
-                    raise NoProofError("the two sides reduce to different forms")
-                if sign != "=" and not has_sign(rest, sign == ">", reducer.case, setting):
-                    raise NoProofError("the sign of the difference was not found")
+                if method == _BY_BLOCKS:
+                    goals.close_by_blocks(goal, reducer)
+                else:
+                    goals.close(probe(goal), premises, sign, reducer)
                 closed += 1
             except Fork as fork:
                 pending += reducer.case.branches(fork)
+            except SymbolicError as error:
+                raise NoProofError(str(error)) from None
             except RecursionError:
                 raise NoProofError("the reduction does not end") from None
         if any(map(_differentiates_light, goal.walk())):
@@ -144,12 +167,20 @@ class Prover:
         return Proof(method, closed, frozenset(setting.used))
 
 
+def _has_functions(goal: Term) -> bool:
+    """Whether it has a function of an operator, a limit or a changed cloud. No rule knows those."""
+    parts = list(goal.walk())
+    media = {part.medium for part in parts if isinstance(part, Atom) and part.name != "phase"}
+    media |= {medium for part in parts for medium in _media_with_modes(part)}
+    return bool(media - {None, CLOUD}) or any(isinstance(p, Inverse | Exponential | Expansion) for p in parts)
+
+
 def _differentiates_light(term: Term) -> bool:
     """`derivative` has already put the equation of transfer in."""
     return isinstance(term, Derivative) and any(isinstance(p, Atom) and p.name in _LIGHT for p in term.walk())
 
 
-def _probes(goal: Term) -> Iterator[tuple[str, Callable[[Term], Term], list[Expr]]]:
+def _probes(goal: Term) -> Iterator[Probe]:
     """A ket, a bra or an operator is zero if each of its components is, in either basis."""
     yield "by reduction", lambda term: term, []
     if (kind := goal.kind) is Kind.SCALAR:
@@ -166,21 +197,6 @@ def _probes(goal: Term) -> Iterator[tuple[str, Callable[[Term], Term], list[Expr
         first, last = RANGES[index]
         facts = [row - first, last - row, column - first, last - column]
         yield f"in every {name} component", lambda term, a=left, b=right: a * term * b, facts  # type: ignore[misc]
-
-
-def _eliminated(goal: Expr, premises: list[Expr], reducer: Reducer) -> Expr:
-    """The goal, after each premise (an expression that is zero) has been solved for one word."""
-    while premises:
-        premise, *premises = premises
-        premise = sympy.expand(premise)
-        for word in sorted(filter(is_opaque, premise.atoms(AppliedUndef)), key=sympy.default_sort_key):
-            slope = premise.coeff(word)
-            rest = premise.xreplace({word: sympy.S.Zero})
-            is_linear = sympy.expand(premise - slope * word - rest) == 0
-            if is_linear and is_nonzero(slope, reducer.case, reducer.setting):
-                goal, *premises = (expr.xreplace({word: -rest / slope}) for expr in [goal, *premises])
-                break
-    return goal
 
 
 def _media_with_modes(part: Term) -> list[Expr]:
