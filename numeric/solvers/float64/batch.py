@@ -1,8 +1,9 @@
 """A batch in chunks that bound the memory. A single problem is a batch of one."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from threading import Lock
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...problem.posing import Problem
 from .arithmetic.split import Array
 from .columns.column import Column
 from .columns.lighting import lighting
+from .columns.radiance import Radiance
 from .columns.stack import chunk_size
 from .directions.streams import Streams
 from .layers.diffuse import diffuse_energies
@@ -19,6 +21,9 @@ from .medium.peaked import too_peaked
 from .medium.strata import Strata, strata
 
 _BLOCK_ENTRIES = 2**19  # moments that are gathered at a time: each layer is a step in Python
+_KEPT_BATCHES = 4
+_RECENT: "WeakKeyDictionary[Batch, Radiance]" = WeakKeyDictionary()
+_LOCK = Lock()
 
 # glibc gives freed memory back to the system, and each chunk would pay for it again in page faults, until
 # it has seen one large block come and go. This one is never touched, so it costs nothing.
@@ -53,7 +58,9 @@ class Batch:
         """At [member, …]: something that each member's column has, of that shape."""
         values = np.empty((self.members.count, *shape))
         if values.size:
-            for rows, column in self._only if self.is_one_chunk else self._columns():
+            for rows, column in (
+                [(slice(None), self._only().column)] if self.is_one_chunk else self._columns()
+            ):
                 values[rows] = compute(column)
         return values
 
@@ -68,9 +75,17 @@ class Batch:
                 values[:, rows][:, some] = diffuse_energies(self.rule, block.members(some))
         return values
 
-    @cached_property
-    def _only(self) -> list[tuple[slice, Column]]:
-        return list(self._columns())
+    def radiance(self, column: Column) -> Radiance:
+        """That of one of the columns that `gather` goes through."""
+        return self._only() if self.is_one_chunk else Radiance(column, keeps=False)
+
+    def _only(self) -> Radiance:
+        """The one chunk. Only a few batches keep theirs, so a long list of results holds no matrices."""
+        with _LOCK:
+            _RECENT[self] = kept = _RECENT.pop(self, None) or Radiance(next(self._columns())[1], keeps=True)
+            if len(_RECENT) > _KEPT_BATCHES:
+                del _RECENT[next(iter(_RECENT))]
+        return kept
 
     def _blocks(self) -> Iterator[tuple[slice, Members, Strata]]:
         if 0 < self.members.count <= self._block:

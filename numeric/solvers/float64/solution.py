@@ -21,7 +21,6 @@ from .columns import matrices
 from .columns.column import Column
 from .columns.field import SCALARS, Levels
 from .columns.places import Places, exact_places, float_places
-from .columns.radiance import Radiance
 from .directions.streams import streams
 
 _LEAST_COSINE = Fraction(1, 10**30)  # powers of τ/μ stay far from overflow
@@ -39,7 +38,6 @@ class Float64Solution:
         self._batch = Batch(problem, self._rule, self._members)
         self._balls: dict[int, Solution] = {}
         self._scalars: tuple[Level, Array] | None = None
-        self._radiance: Radiance | None = None
         self._hard = self._find_hard()
         self.solver = "float64" if self._hard is None else "ball"
         if self._hard is not None:
@@ -105,10 +103,11 @@ class Float64Solution:
 
     def _all_scalars(self, level: Level, count: int) -> Array:
         """At [member, quantity, level]. Those of the last levels are kept, as they are read one by one."""
-        if self._scalars is None or self._scalars[0] is not level:
+        kept = self._scalars
+        if kept is None or kept[0] is not level:
             compute = partial(_quantities, places=self._placing(level), names=SCALARS)
-            self._scalars = level, self._batch.gather(compute, (len(SCALARS), count))
-        return self._scalars[1]
+            kept = self._scalars = level, self._batch.gather(compute, (len(SCALARS), count))
+        return kept[1]
 
     def _intensity(self, query: Query) -> Array:
         """At [member, level, μ, φ], each with the axes that it came with."""
@@ -119,10 +118,12 @@ class Float64Solution:
         placing, views = self._placing(query.level), np.where(grazing, 0 * mu, mu)
 
         def compute(column: Column) -> Array:
-            if self._radiance is None or self._radiance.column is not column:
-                self._radiance = Radiance(column, keeps=self._batch.is_one_chunk)
             azimuths = None if query.phi is None else phi
-            return self._radiance.intensity(placing(column), views, azimuths, query.mode).swapaxes(0, 1)
+            return (
+                self._batch.radiance(column)
+                .intensity(placing(column), views, azimuths, query.mode)
+                .swapaxes(0, 1)
+            )
 
         values = self._with_hard(self._batch.gather(compute, shape), query)
         peaked = np.flatnonzero(np.isnan(values).any((1, 2, 3))).tolist()

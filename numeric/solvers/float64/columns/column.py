@@ -145,12 +145,12 @@ class Column:
     def _cut(self, boundaries: Crossing, places: Places, views: Rays | None) -> Crossing:
         """The light inside layers. Each is a stack of two, which the light on its faces enters."""
         top, bottom = (Crossing(*(places.take(x, shift) for x in boundaries)) for shift in (0, 1))
-        if self._last_cut is None or self._last_cut[0] != places.key:
-            self._last_cut = None
+        kept = self._last_cut
+        if kept is None or kept[0] != places.key:
             stack = self._halves(places, top.depth, bottom.height)
             light, absorbed = stack.light(top.streams, bottom.streams)
-            self._last_cut = places.key, stack, light, self._net(light, absorbed, top.net, bottom.net)
-        _, stack, light, net = self._last_cut
+            kept = self._last_cut = places.key, stack, light, self._net(light, absorbed, top.net, bottom.net)
+        _, stack, light, net = kept
         seen = light[..., :0, :]
         if views is not None:
             seen = stack.seen(views, light, np.where(views.downward[:, None], top.seen, bottom.seen))

@@ -37,7 +37,6 @@ class Radiance:
         self.column, self._room = column, _KEPT_ENTRIES * keeps
         self._columns: dict[range, tuple[Column, Any]] = {}
         self._amplitudes: dict[object, list[tuple[range, Array]]] = {}
-        self._beams = np.flatnonzero(column.lighting.kinds("beam"))
 
     def intensity(self, places: Places, mu: Any, phi: Any, mode: int | None) -> Array:
         """At [level, member, μ, φ], and NaN where some order is too peaked. Without φ, it is the mean."""
@@ -58,11 +57,11 @@ class Radiance:
         if not self._room or len(mu) * len(places.layer) * self.column.width > _FEW_DIRECTIONS:
             return self._solved(places, mu, mode)
         key = places.key, *mu.tolist(), mode
-        if key not in self._amplitudes:
+        if (series := self._amplitudes.get(key)) is None:
             if len(self._amplitudes) >= _KEPT_QUESTIONS:
                 self._amplitudes.clear()
-            self._amplitudes[key] = list(self._solved(places, mu, mode))
-        return self._amplitudes[key]
+            series = self._amplitudes[key] = list(self._solved(places, mu, mode))
+        return series
 
     def _solved(self, places: Places, mu: Any, mode: int | None) -> Iterator[tuple[range, Array]]:
         """The intensity of each source at [level, member, order, μ, source], for a few orders at a time."""
@@ -78,7 +77,7 @@ class Radiance:
         rule, cold = harmonics(self.column.rule, orders), self.column.strata._replace(planck=None)
         if np.any(peaked := too_peaked(rule, cold)):
             cold = cold._replace(omega=cold.omega * ~peaked[:, None])
-        column = Column(rule, cold, _beams_alone(self.column.lighting, self._beams, rule))
+        column = Column(rule, cold, _beams_alone(self.column.lighting, rule))
         if (size := len(cold.tau) * column.width * (rule.pairs + 2) ** 2) < self._room:
             self._columns[orders], self._room = (column, peaked), self._room - size
         return column, peaked
@@ -93,8 +92,8 @@ def _higher_orders(column: Column, mode: int | None) -> Iterator[range]:
     return (orders[start : start + size] for start in range(0, len(orders), size))
 
 
-def _beams_alone(lighting: Lighting, beams: Any, rule: Streams) -> Lighting:
-    rays, black = lighting.rays, np.zeros((1, 1))
+def _beams_alone(lighting: Lighting, rule: Streams) -> Lighting:
+    beams, rays, black = np.flatnonzero(lighting.kinds("beam")), lighting.rays, np.zeros((1, 1))
     strength, sources = lighting.strength[..., beams], tuple(lighting.sources[j] for j in beams)
     rays = Rays.of(rule, rays.nodes[..., beams], rays.downward[beams])
     return Lighting(sources, rays, strength, strength, black, 1 - black, black)

@@ -97,15 +97,16 @@ class Stack:
         return (run[start : start + self._longest] for start in range(0, len(run), self._longest))
 
     def _solved(self, run: range) -> tuple[Response, Pile]:
-        if self._open is None or self._open[0] != run:
-            self._open = None
+        kept = self._open
+        if kept is None or kept[0] != run:
+            kept = self._open = None  # its memory is wanted
             strata = self.strata if len(run) == self.count else self.strata.layers(slice(run.start, run.stop))
             entering = self.beams.dimming(
                 self.depth[run.start : run.stop], self.height[run.start + 1 : run.stop + 1]
             )
             response = Response(self.rule, strata, self.beams, entering, self._careful, self._modes)
-            self._open = run, response, Pile(self.rule.flux, response.slabs(), self._many)
-        return self._open[1:]
+            kept = self._open = run, response, Pile(self.rule.flux, response.slabs(), self._many)
+        return kept[1:]
 
     def _slab(self, run: range, keep: bool) -> Array:
         if not (halves := self._halves(run)):

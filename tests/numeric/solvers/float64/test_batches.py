@@ -1,5 +1,6 @@
 """A batch gives what its members give alone."""
 
+import tracemalloc
 from fractions import Fraction
 
 import numpy as np
@@ -183,3 +184,19 @@ def test_a_member_whose_sky_is_too_faint_for_floats_keeps_its_shares():
     ratio = np.exp(x - x / 1.001) * np.expm1(-x) / np.expm1(-x / 1.001)
     expected = (black_below + ratio * from_below) / (1 + ratio)
     assert_allclose(run(np.array([3.0, 300.0])), expected, 1e-11)  # x is 1300, and multiplies its rounding
+
+
+def test_a_list_of_results_holds_no_matrices_and_each_can_still_answer():
+    def run():
+        result = solve([Cloud(1, omega=x, phase=HG) for x in (0.5, 0.75)], Light.beam(0.5), streams=64)
+        return result, result.profile().flux_up
+
+    run()
+    tracemalloc.start()
+    results = [run() for _ in range(5)]
+    few = tracemalloc.get_traced_memory()[0]
+    results += [run() for _ in range(10)]
+    many = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert many < 1.5 * few
+    assert results[0][0].at(depth=1).flux_up == results[-1][1][1]
