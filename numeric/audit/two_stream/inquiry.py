@@ -22,12 +22,7 @@ _NEAR_MISSES, _FAULTS = 3, 6  # from how many the search climbs
 _FOLLOWED = 12  # faults whose extent is found
 _EVERYWHERE = ("closure", "systematic", "single-constant", "float32", "normalisation", "array-mismatch")
 _COSTLY = ("hang", "crash")
-_ROUNDING = {
-    "cancellation",
-    "thin-emission",
-    "near-conservative",
-    "negative-flux",
-}  # which shade into each other
+_ROUNDING = ("cancellation", "thin-emission", "near-conservative", "negative-flux")
 
 
 class _Result(NamedTuple):
@@ -121,11 +116,8 @@ def _is_like(lead: Lead, rules: Sequence[Rule]) -> Callable[[_Result], bool]:
     status = lead.example.outcome.status
     if lead.example.status == "wrong":
         cause = lead.cause
-        alike = [
-            i
-            for i, rule in enumerate(rules)
-            if rule.cause == cause or {rule.cause.kind, cause.kind} <= _ROUNDING
-        ]
+        signs = {"negative-flux"} if cause.kind in _ROUNDING else set()  # the sign of a rounding error is chance
+        alike = [i for i, rule in enumerate(rules) if rule.cause == cause or rule.cause.kind in signs]
         return lambda result: bool(np.isin(result.labels[lead.example.columns], alike).any())
     return lambda result: (
         result.attempt.outcome.status == status

@@ -10,7 +10,7 @@ from ..judging.evidence import Evidence
 from .faults import FAULTS, TAMPERINGS, Fault, Tampering, clip
 from .rules import SUPPORT, Rule
 
-_MATCH = 0.05  # the part of an error that an imitation may leave unexplained
+_MATCH, _CLOSE = 0.05, 1e-4  # the part of an error that an imitation may leave unexplained
 _PLAIN = 1e-2  # an error so large that many such are not matched by chance
 _SEEDS = 16  # wrong answers to which an amount is fitted
 _EXPONENTS, _SECTIONS = np.arange(-17.0, 9.0), 16
@@ -26,15 +26,13 @@ def imitate(evidence: Evidence, left: Array, telling: Array) -> Iterator[Fault]:
     faults = [*FAULTS, *_clips(evidence, left & telling)]
     faults += [fault for t in TAMPERINGS if (fault := _fitted(t, evidence, left & telling))]
     # Rounding often leaves a zero, as a clip does.
-    matches = [
-        (fault, _reproduced(fault, evidence, left) & (telling | (evidence.got != 0))) for fault in faults
-    ]
+    matches = [(fault, _merits(fault, evidence, left) * (telling | (evidence.got != 0))) for fault in faults]
     while True:
-        fault, cells = max(matches, key=lambda match: int((match[1] & left).sum()))
-        if (cells & left).sum() < SUPPORT:
+        fault, merits = max(matches, key=lambda match: float(match[1][left].sum()))
+        if np.count_nonzero(merits[left]) < SUPPORT:
             return
         yield fault
-        left = left & ~cells & ~reproducing(fault).covers(evidence)
+        left = left & (merits == 0) & ~reproducing(fault).covers(evidence)
 
 
 def reproducing(fault: Fault) -> Rule:
@@ -57,10 +55,15 @@ def sharing(fault: Fault) -> Rule:
     return Rule(fault.cause, covers)
 
 
-def _reproduced(fault: Fault, evidence: Evidence, left: Array) -> Array:
-    """The wrong answers that it gives, in the outputs where they are most of those that it would spoil."""
-    predicted = _predicted(fault, evidence, left)
-    cells: Array = left & (abs(evidence.got - predicted) <= _MATCH * evidence.errors)
+def _merits(fault: Fault, evidence: Evidence, left: Array) -> Array:
+    """1 for a wrong answer that the fault gives roughly, and 2 for one that it gives closely."""
+    gaps = abs(evidence.got - _predicted(fault, evidence, left))
+    cells = _credible(fault, evidence, left & (gaps <= _MATCH * evidence.errors), left)
+    return np.asarray(cells * (1 + (gaps <= _CLOSE * evidence.errors)))
+
+
+def _credible(fault: Fault, evidence: Evidence, cells: Array, left: Array) -> Array:
+    """The answers that it gives, in the outputs where they are most of those that it would spoil."""
     if cells.sum() < SUPPORT:
         return cells
     harm = abs(fault.predict(evidence.model, evidence.layers) - evidence.truth)

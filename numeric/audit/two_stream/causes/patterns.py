@@ -15,6 +15,7 @@ from .rules import SUPPORT, Rule
 
 _ALL = np.ones(len(OUTPUTS), bool)
 _ENRICHED = 4  # times as many failures within a region as outside it
+_EXCESSIVE = 100  # times the textbook's rounding, which other formulas may have
 _BEYOND = 30  # times as far as its errors were seen, a region may reach
 
 
@@ -134,13 +135,14 @@ def pole(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]:
     score, bound = _best_bound(region, evidence, left, alike)
     if not score:
         return
-    telling, width = _best_bound(region, evidence, left & is_telling(roundoff, evidence), alike)
+    excessive = evidence.errors > _EXCESSIVE * noise(evidence, roundoff).resonant + evidence.answers.blur
+    telling, width = _best_bound(region, evidence, left & excessive, alike)
     on_pole = left & alike & (evidence.detuning < 8 * roundoff)[:, None]
     is_tamed = on_pole.sum() >= SUPPORT and np.median((evidence.errors / evidence.scale)[on_pole]) < 0.02
     kind = "resonance-guard" if telling or is_tamed else "resonance"
     bound = width if telling else bound
     yield named(kind, lambda e: DIRECT & (e.detuning <= 1.5 * bound)[:, None])
-    yield named(kind, lambda e: (e.errors > noise(e, roundoff).slow) & ~is_telling(roundoff, e))
+    yield named(kind, lambda e: DIRECT & (e.detuning < RESONANT)[:, None] & (e.errors > noise(e, roundoff).slow))
     if telling:
         yield named(kind, partial(_within, region, min(region.limit, _BEYOND * bound), roundoff))
 

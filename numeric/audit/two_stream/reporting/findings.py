@@ -121,7 +121,7 @@ def findings(
         own = (lead for lead in followed if lead.cause == cause and lead.example.row in rows)
         _, example, extent = next(own, Lead(cause, example))
         shown, code = example.certified(), subject.snippet(example.point)
-        worst = shown if worst.row == example.row else worst.certified()
+        worst = shown if worst.row == example.row or worst.status != "wrong" else worst.certified()
         yield (
             is_known,
             Finding(cause.kind, severity(members), cause.text, code, shown, worst, tuple(members), extent),
@@ -141,7 +141,7 @@ def _examples(cause: Cause, trials: list[LayerTrial]) -> tuple[LayerTrial, Layer
     excess = np.log(
         (cells * np.minimum(evidence.errors, evidence.scale)[rows] / evidence.allowed[rows]).max(axis=1) + 1
     )
-    clear = excess >= excess.max() / 2
+    clear = excess >= 0.75 * excess.max()
     well = clear & (sizes >= min(sizes[clear].max() / _SHOWS_WELL, 0.01))
     is_everywhere = cause.kind in ("closure", "systematic", "single-constant", "float32")
     return trials[0 if is_everywhere else well.argmax()], trials[sizes.argmax()]
