@@ -24,7 +24,7 @@ from .reporting.report import Report
 from .running.csv_exchange import export_columns, read_results
 from .running.loading import Target, identify, stated_scheme
 from .running.timeouts import Runner
-from .running.worker import Worker
+from .running.worker import host
 from .scouting import Scout
 from .two_stream.auditing import Terms, audit_file, audit_function
 from .two_stream.cases.response import OUTPUTS
@@ -82,7 +82,7 @@ def audit(
         selected = select(counts, rule, target.columns, scheme, radiances)
         return in_float32(selected) if float32 else selected
 
-    with Worker(solver) as worker:
+    with host(solver, timeout) as worker:
         run = cache(partial(Runner(worker, timeout).run_column, whole=target.columns))
 
         def tried(count: int, scheme: Scheme) -> Iterator[Trial]:

@@ -34,6 +34,8 @@ def call(solver: Solver, case: Any, read: Reader | None = None) -> Outcome:
             answer = solver(case)
         except NotImplementedError:
             return Outcome("skipped")
+        except KeyboardInterrupt:
+            raise
         except BaseException as error:  # SystemExit too
             return Outcome("exception", message=describe(error))
     try:

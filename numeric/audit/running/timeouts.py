@@ -8,7 +8,7 @@ from typing import Any
 from ...errors import InputError
 from ..cases.case import Column, as_case, with_scheme
 from .calling import Outcome
-from .worker import Worker
+from .worker import Resident, Worker
 
 TIMEOUT = 10.0  # seconds for one case of up to 32 streams
 _COMPILING = 180.0  # seconds more for a first call
@@ -20,7 +20,7 @@ _MOST_HANGS, _MOST_CRASHES = 30, 100
 class Runner:
     """How long to wait for a worker's answer to a case, and whether to try it at all."""
 
-    def __init__(self, worker: Worker, timeout: float | None) -> None:
+    def __init__(self, worker: Worker | Resident, timeout: float | None) -> None:
         if timeout is not None and not 0 < timeout <= _LONGEST:
             raise InputError(f"the timeout must be above 0 and at most {_LONGEST} seconds, not {timeout}")
         self._worker, self._timeout = worker, timeout

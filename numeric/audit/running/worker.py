@@ -1,6 +1,7 @@
 """A solver in a process of its own, where it may print, crash or hang."""
 
 import faulthandler
+import io
 import multiprocessing
 import os
 import signal
@@ -8,7 +9,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, redirect_stderr, redirect_stdout, suppress
 from functools import partial
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -104,6 +105,33 @@ class Worker:
         self._process.join()
         self._pipe.close()
         self._process = None
+
+
+class Resident:
+    """A solver in this process, where a hang or a crash is the audit's own."""
+
+    def __init__(self, solver: str | Solver, caller: Caller) -> None:
+        self._answer = caller(load_solver(solver) if isinstance(solver, str) else solver)
+
+    def start(self) -> None:
+        """It is always running."""
+
+    def run(self, case: Any, seconds: float) -> Outcome:
+        """The outcome of one call, however long it takes."""
+        with warnings.catch_warnings(), redirect_stdout(output := io.StringIO()), redirect_stderr(output):
+            warnings.resetwarnings()
+            return self._answer(case)
+
+
+def host(
+    solver: str | Solver, timeout: float | None, caller: Caller = _with_cases
+) -> AbstractContextManager[Worker | Resident]:
+    """A process of its own, unless JAX is loaded: its threads do not survive a fork, and it would hang."""
+    if "jax" not in sys.modules:
+        return Worker(solver, caller)
+    if timeout is not None:
+        raise InputError("once JAX is imported a solver runs in this process, and so can have no timeout")
+    return nullcontext(Resident(solver, caller))
 
 
 def _start_method(solver: str | Solver) -> str:

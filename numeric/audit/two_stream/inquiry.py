@@ -116,7 +116,9 @@ def _is_like(lead: Lead, rules: Sequence[Rule]) -> Callable[[_Result], bool]:
     status = lead.example.outcome.status
     if lead.example.status == "wrong":
         cause = lead.cause
-        signs = {"negative-flux"} if cause.kind in _ROUNDING else set()  # the sign of a rounding error is chance
+        signs = (
+            {"negative-flux"} if cause.kind in _ROUNDING else set()
+        )  # the sign of a rounding error is chance
         alike = [i for i, rule in enumerate(rules) if rule.cause == cause or rule.cause.kind in signs]
         return lambda result: bool(np.isin(result.labels[lead.example.columns], alike).any())
     return lambda result: (

@@ -142,7 +142,9 @@ def pole(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]:
     kind = "resonance-guard" if telling or is_tamed else "resonance"
     bound = width if telling else bound
     yield named(kind, lambda e: DIRECT & (e.detuning <= 1.5 * bound)[:, None])
-    yield named(kind, lambda e: DIRECT & (e.detuning < RESONANT)[:, None] & (e.errors > noise(e, roundoff).slow))
+    yield named(
+        kind, lambda e: DIRECT & (e.detuning < RESONANT)[:, None] & (e.errors > noise(e, roundoff).slow)
+    )
     if telling:
         yield named(kind, partial(_within, region, min(region.limit, _BEYOND * bound), roundoff))
 

@@ -15,7 +15,7 @@ from ....solvers.protocol import Progress
 from ...cases.case import Solver
 from ...running.calling import Outcome
 from ...running.timeouts import Runner
-from ...running.worker import Worker
+from ...running.worker import host
 from ...searching import Point
 from ..cases.response import DIRECT, INPUTS, OUTPUTS, Layers
 from ..cases.suite import ORDINARY
@@ -103,5 +103,5 @@ def session(
     solver: str | Solver, float32: bool, timeout: float | None, progress: Progress | None
 ) -> Iterator[Session]:
     """Load the function, and stop it at the end."""
-    with Worker(solver, partial(LayerCaller, float32=float32)) as worker:
+    with host(solver, timeout, partial(LayerCaller, float32=float32)) as worker:
         yield Session(Runner(worker, timeout), progress)

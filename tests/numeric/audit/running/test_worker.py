@@ -157,3 +157,12 @@ def test_a_solver_that_cannot_be_loaded_is_bad_input(tmp_path, source, words):
     (tmp_path / "broken.py").write_text(source)
     with pytest.raises(InputError, match=words):
         audit(f"{tmp_path}/broken.py:solve", streams=2)
+
+
+def test_once_jax_is_loaded_the_solver_runs_in_this_process(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "jax", None)
+    with worker.host(lambda case: print("noise") or (os.getpid(), 1), None) as resident:
+        assert resident.run(CASE, 1).values == (os.getpid(), 1)
+    assert capsys.readouterr().out == ""
+    with pytest.raises(InputError, match="no timeout"):
+        audit(right, streams=2, timeout=1)
