@@ -20,17 +20,39 @@ def plus_diagonal(matrix: Array, diagonal: Array | float) -> Array:
     return total
 
 
+def times(rows: Array, matrices: Array) -> Array:
+    """rows·matrices, as one product if there is just one matrix."""
+    if math.prod(matrices.shape[:-2]) > 1 or rows.ndim < matrices.ndim or not rows.size:
+        return rows @ matrices
+    product = rows.reshape(-1, rows.shape[-1]) @ matrices.reshape(matrices.shape[-2:])
+    return product.reshape(*rows.shape[:-1], -1)
+
+
+def solve_upper(matrix: Array, right: Array) -> Array:
+    """`solve` for an upper triangular matrix."""
+    return _eliminate(matrix, right, upper=True) if _is_crowd(matrix) else solve(matrix, right)
+
+
 def solve(matrix: Array, right: Array) -> Array:
     """matrix⁻¹·right, for a matrix that needs no pivoting: triangular, or with a definite symmetric part.
 
     LAPACK takes ten times as long over a small system as over a product, so two cases go round it.
     """
     size = matrix.shape[-1]
-    if size <= _SMALL and matrix.size >= _CROWD * size * size:
-        return _eliminate(matrix, right)
+    if _is_crowd(matrix):
+        return (
+            _eliminate(matrix, right)
+            if right.shape[-1] <= size + 2
+            else _eliminate(matrix, np.eye(size)) @ right
+        )
     if _BLOCK < size <= right.shape[-1]:
         return _inverse(matrix) @ right
     return np.asarray(np.linalg.solve(matrix, right))
+
+
+def _is_crowd(matrix: Array) -> bool:
+    size = matrix.shape[-1]
+    return size <= _SMALL and matrix.size >= _CROWD * size * size
 
 
 def _inverse(matrix: Array) -> Array:
@@ -48,7 +70,7 @@ def _inverse(matrix: Array) -> Array:
     return inverse
 
 
-def _eliminate(matrix: Array, right: Array) -> Array:
+def _eliminate(matrix: Array, right: Array, upper: bool = False) -> Array:
     """Gauss's elimination, each step taken in all the systems at once. They lie along the last axis."""
     *shape, size, _ = matrix.shape
     rows = np.empty((size, size + right.shape[-1], math.prod(shape)))
@@ -56,7 +78,8 @@ def _eliminate(matrix: Array, right: Array) -> Array:
     systems[..., :size], systems[..., size:] = matrix, right
     for k, row in enumerate(rows):
         row[k + 1 :] /= row[k]
-        rows[k + 1 :, k + 1 :] -= rows[k + 1 :, k, None] * row[k + 1 :]
+        if not upper:
+            rows[k + 1 :, k + 1 :] -= rows[k + 1 :, k, None] * row[k + 1 :]
     for k in reversed(range(size - 1)):
         rows[k, size:] -= np.einsum("jn,jrn->rn", rows[k, k + 1 : size], rows[k + 1 :, size:])
     return systems[..., size:].copy()

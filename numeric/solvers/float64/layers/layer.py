@@ -1,21 +1,11 @@
 """The light in uniform layers, and their matrices on the streams."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 from ..arithmetic.split import Array
 from ..medium.modes import Modes, amplitudes, half_layer
 from ..medium.scattering import Scattering
 from .profile import Profile
-
-
-class Inside(NamedTuple):
-    """The amplitudes f and g of each mode (rows) on the lit and the far face, for each light (columns)."""
-
-    f_lit: Array
-    g_lit: Array
-    f_far: Array
-    g_far: Array
 
 
 class Layers:

@@ -5,6 +5,7 @@ along that ray. So scattered light carries its factor ω̃ explicitly, and stand
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..arithmetic.integrals import convolve
 from ..arithmetic.split import Array
 from ..directions.rays import Rays
 from ..medium.phase_sums import PhaseParts, phase_parts
-from .layer import Inside, Layers
+from .layer import Layers
 from .profile import Along
 
 
@@ -87,36 +88,31 @@ class Passage:
         return 2 * slant * (tau * e + slant * o), 2 * slant * (tau * self.layers.rate**2 * o + slant * e)
 
     @cached_property
-    def inside(self) -> Inside:
-        """For a beam along each ray."""
-        back, onward, even, odd = self.reflected.mT, self.onward.mT, self.layers.even.mT, self.layers.odd.mT
-        return Inside(odd @ back, -(even @ back), odd @ onward, even @ onward)
+    def on_faces(self) -> tuple[Array, Array, Array, Array]:
+        """f and g on the lit face, and on the far one, for a beam along each ray."""
+        back, onward, even, odd = self.reflected, self.onward, self.layers.even, self.layers.odd
+        return back @ odd, -(back @ even), onward @ odd, onward @ even
 
 
 def beams_to_views(beams: Passage, beam_rays: Rays, views: Passage, view_rays: Rays) -> Array:
-    """At [view, beam]: scattered by the face values, by what the beam forces between them, and once."""
-    layers, (f_lit, g_lit, f_far, g_far) = beams.layers, beams.inside
-    e_near, e_far, o_near, o_far = (x * y for x in (views.e, views.o) for y in (views.near, views.far))
+    """At [view, beam]: the light that is scattered once, and that which comes by way of the streams."""
+    layers, view = beams.layers, views.slant
     onward = view_rays.downward[:, None] == beam_rays.downward
-    total = np.where(
-        onward,
-        e_far @ f_lit + e_near @ f_far + o_far @ g_lit + o_near @ g_far,
-        e_near @ f_lit + e_far @ f_far - o_near @ g_lit - o_far @ g_far,
-    )
-    view = views.slant
-    for j, way in enumerate(onward.T[..., None]):
-        green = views.along.green(beams.along, j, way)
-        force_f, force_g = (x[..., j, :, None] for x in beams.forcing)
-        total[..., j, None] += view * (
-            green * views.e @ force_f + np.where(way, 1, -1) * (green * views.o @ force_g)
-        )
-    phase = phase_parts(layers.medium.terms, view_rays.legendre, beam_rays.legendre)
-    once = (
-        layers.omega
-        / 2
-        * view
-        / beam_rays.mu[..., None, :]
-        * np.where(onward, phase.even + phase.odd, phase.back)
-    )
-    scattered: Array = total + convolve(view * onward, beams.slant.mT + view * ~onward, scale=once)
-    return scattered
+    parts = phase_parts(layers.medium.terms, view_rays.legendre, beam_rays.legendre)
+    phase = np.where(onward, parts.even + parts.odd, parts.back)
+    once = layers.omega / 2 * view / beam_rays.mu[..., None, :] * phase
+    total = convolve(view * onward, beams.slant.mT + view * ~onward, scale=once)
+    for beam, way in enumerate(onward.T[..., None]):
+        total[..., beam, None] += _by_the_streams(beams, beam, views, way)
+    return total
+
+
+def _by_the_streams(beams: Passage, beam: int, views: Passage, onward: Any) -> Array:
+    """The source function of the modes' face values, and of what one beam forces between the faces."""
+    columns = (x[..., beam, :, None] for x in (*beams.on_faces, *beams.forcing))
+    f_lit, g_lit, f_far, g_far, force_f, force_g = columns
+    lit, far = np.where(onward, views.far, views.near), np.where(onward, views.near, views.far)
+    green = views.along.green(beams.along, beam, onward) * views.slant
+    even = views.e * lit @ f_lit + views.e * far @ f_far + views.e * green @ force_f
+    odd = views.o * lit @ g_lit + views.o * far @ g_far + views.o * green @ force_g
+    return np.where(onward, even + odd, even - odd)

@@ -53,9 +53,11 @@ class Response:
     def toward(self, views: Rays, light: Array) -> Array:
         """What each layer adds to each view (rows) for each source, given the light on its boundaries."""
         passage, n, downward = Passage.of(self._layers, views), self._rule.pairs, views.downward[:, None]
-        back, onward = passage.reflected, passage.onward
-        added = np.where(downward, onward, back) @ light[:-1, ..., :n, :]
-        added += np.where(downward, back, onward) @ light[1:, ..., n:, :]
+        from_above, from_below = light[:-1, ..., :n, :], light[1:, ..., n:, :]
+        added = np.zeros((*from_above.shape[:-2], len(downward), light.shape[-1]))
+        for entering, onward in (from_above, downward), (from_below, ~downward):
+            if entering.any():
+                added += np.where(onward, passage.onward, passage.reflected) @ entering
         if count := len(self._beams.downward):
             added[..., :count] += beams_to_views(self._passage, self._beams, passage, views) * self._entering
         if self._strata.planck:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic.linear import plus_diagonal, solve
+from ..arithmetic.linear import plus_diagonal, solve, solve_upper
 from ..arithmetic.split import Array
 from .scattering import Scattering, Spectrum
 from .singular import left_singular
@@ -95,7 +95,7 @@ def _by_cholesky(medium: Scattering, omega: Array, coalbedo: Array) -> Modes:
     even_slope, odd_slope = (plus_diagonal(lost * part, 1 / rule.mu) for part in medium.phase[:2])
     root = np.asarray(np.linalg.cholesky(odd_slope), float)
     rate2, vectors = left_singular(_Triangular(root, even_slope))
-    even, odd = root @ vectors, solve(root.mT, vectors)
+    even, odd = root @ vectors, solve_upper(root.mT, vectors)
     if rule.is_mean:
         # A mode absorbs the flux that it loses. For the nearly isotropic one, that gives k² its factor 1−ω̃.
         mean, flux, coalbedo = rule.density @ even, rule.flux @ odd, coalbedo[..., None]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arithmetic.linear import times
 from ..arithmetic.split import COARSE_BITS, Array, split
 
 
@@ -39,10 +40,8 @@ def phase_parts(terms: Array, rows: Array, columns: Array) -> PhaseParts:
     """From `coefficients` and two tables of `legendre`."""
     whole_rows, whole_columns = rows[0] + rows[1], (columns[0] + columns[1]).mT
     if len(terms) == 1:
-        even, odd = (
-            (terms[0, ..., None, j::2] * whole_rows[..., j::2]) @ whole_columns[..., j::2, :].copy()
-            for j in (0, 1)
-        )
+        product = terms[0, ..., None, :] * whole_rows
+        even, odd = (times(product[..., j::2].copy(), whole_columns[..., j::2, :].copy()) for j in (0, 1))
         return PhaseParts(even, odd, even - odd)
     coarse_terms, fine_terms = terms[..., None, :]
     product = coarse_terms * rows[0]

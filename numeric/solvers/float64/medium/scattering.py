@@ -1,15 +1,18 @@
 """A phase function on the streams, and the two ways to take a root of its efficiency matrix η (23)."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arithmetic.linear import times
 from ..arithmetic.split import Array
 from ..directions.streams import Streams
 from .moments import Moments
 from .phase_sums import PhaseParts, coefficients, phase_parts
+
+_TABULATED_PAIRS = 32
 
 
 class Spectrum(NamedTuple):
@@ -54,6 +57,12 @@ class Scattering:
         """Between the streams. ω̃ times each part is what light y adds to the slope of y, for a unit of τ."""
         rule = self.rule
         if not self.sharp and not self.shared:
+            if rule.is_mean and rule.pairs <= _TABULATED_PAIRS:
+                shape = (*self.terms.shape[1:-1], rule.pairs, rule.pairs)
+                even, odd = (
+                    times(self.terms[0, ..., j::2], _products(rule)[j]).reshape(shape) for j in (0, 1)
+                )
+                return PhaseParts(even, odd, even - odd)
             table = rule.legendre * rule.density[:, None]
             return phase_parts(self.terms, table, table)
         terms = coefficients(self.moments.value, self.moments.rest, rule.orders)
@@ -92,6 +101,14 @@ class Scattering:
     def least_loss(self) -> Any:
         """The least eigenvalue of η at ω̃ = 1, but for the isotropic one, if the spectrum is known."""
         return self.spectrum and self.spectrum.loss[..., 1:].min(-1)
+
+
+@lru_cache(maxsize=8)
+def _products(rule: Streams) -> Array:
+    """What each term adds to `Scattering.phase`, at [parity, term, pair of streams]."""
+    table = rule.legendre.sum(0)[0].T * rule.density
+    products = (table[:, :, None] * table[:, None, :]).reshape(len(table), -1)
+    return np.array([products[::2], products[1::2]])
 
 
 def _beside_isotropic(even: Array, isotropic: Array) -> tuple[Array, Array]:

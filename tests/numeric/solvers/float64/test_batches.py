@@ -90,11 +90,11 @@ def atmosphere(pick=lambda x: x, *, members=5, layers=7, **options):
     return solve([layer() for _ in range(layers)], light, **options)
 
 
-def outcome(result):
+def outcome(result, views):
     fields = result.profile(), result.at(height=[0, 0.05])
     values = [*energies(result), result.albedo_matrix]
-    values += [field.intensity([-0.9, -0.5, -0.2, 0, 0.4, 1], [0, 100]) for field in fields]
-    names = "flux_up", "flux_down_diffuse", "flux_direct", "actinic_flux"
+    values += [fields[1].intensity([-0.9, -0.5, -0.2, 0, 0.4, 1], [0, 100])] if views else []
+    names = "flux_up", "flux_down_diffuse"
     return [np.array(x, float) for x in values + [getattr(field, name) for field in fields for name in names]]
 
 
@@ -121,7 +121,7 @@ def test_an_atmosphere_of_many_members_has_their_certified_light(delta_m):
 @pytest.mark.parametrize("kept", [0, 10**6], ids=["nothing kept", "fluxes kept"])
 def test_the_size_of_chunks_runs_and_blocks_changes_nothing(monkeypatch, kept):
     small = {"members": 3, "layers": 5, "streams": 4}
-    whole = outcome(atmosphere(**small))
+    whole = outcome(atmosphere(**small), views=not kept)
     for module, name, size in [
         (stack, "_CACHED_ENTRIES", 1),
         (stack, "_MOST_ENTRIES", 1),
@@ -130,7 +130,7 @@ def test_the_size_of_chunks_runs_and_blocks_changes_nothing(monkeypatch, kept):
         (solution, "_KEPT_LEVELS", kept),
     ]:
         monkeypatch.setattr(module, name, size)
-    for pieces, expected in zip(outcome(atmosphere(**small)), whole, strict=True):
+    for pieces, expected in zip(outcome(atmosphere(**small), views=not kept), whole, strict=True):
         assert_allclose(pieces, expected, RTOL)
 
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from twonstream.numeric import Phase
 from twonstream.numeric.solvers.float64.arithmetic.integrals import convolve
-from twonstream.numeric.solvers.float64.arithmetic.linear import solve
+from twonstream.numeric.solvers.float64.arithmetic.linear import solve, solve_upper
 from twonstream.numeric.solvers.float64.arithmetic.split import running_sum, split
 from twonstream.numeric.solvers.float64.directions.legendre import legendre
 from twonstream.numeric.solvers.float64.directions.streams import streams
@@ -73,6 +73,7 @@ def test_every_elimination_solves_its_systems(count, size, columns):
     matrix = np.eye(size) + random.uniform(-0.5, 0.5, (count, 1, size, size)) / size
     truth = random.normal(size=(count, 1, size, columns))
     assert_allclose(solve(matrix, matrix @ truth), truth, atol=1e-14, rtol=0)
+    assert_allclose(solve_upper(np.triu(matrix), np.triu(matrix) @ truth), truth, atol=1e-14, rtol=0)
 
 
 @pytest.mark.parametrize("delta_m", [False, True])
