@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -83,6 +83,8 @@ def floats_among(**values: object) -> Floats:
         value = given[()] if isinstance(given, np.ndarray) and not given.ndim else given
         if isinstance(value, FLOAT_TYPES):
             floats.append((name, value))
+        elif hasattr(value, "_mpf_") and (rounded := float(cast(Any, value))) == value:
+            floats.append((name, rounded))  # at its default precision, mpf("0.1") is the float 0.1
     return tuple(floats)
 
 

@@ -3,6 +3,7 @@
 import warnings
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -80,6 +81,7 @@ def precise(cloud=None, digits=30):
         ("mu=0.3", lambda: precise().at(depth=0).text("intensity", 0.3)),
         ("omega=0.9", lambda: precise(Cloud(1, omega=np.float32(0.9)), digits=10)),
         ("tau=0.1", lambda: precise(Cloud(np.array(0.1), omega=1))),
+        ("tau=0.1", lambda: precise(Cloud(mpmath.mpf("0.1", prec=53), omega=1))),
     ],
 )
 def test_any_float_that_spoils_the_digits_is_named_at_the_callers_line(name, call):
@@ -91,5 +93,6 @@ def test_any_float_that_spoils_the_digits_is_named_at_the_callers_line(name, cal
 def test_a_float_level_or_cosine_that_is_what_was_meant_gets_no_warning():
     with warnings.catch_warnings(action="error"):
         precise().at(depth=0.5).intensity(-0.25)
+        precise(Cloud(mpmath.mpf("0.1", prec=200), omega=mpmath.mpf("0.5")))
         precise(digits=8).at(depth=0.1).intensity(0.3)
         precise(Cloud("0.1", omega=1)).at(depth=0.1)  # it is taken for the bottom

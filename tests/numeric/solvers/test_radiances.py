@@ -1,7 +1,5 @@
 """Radiances toward an azimuth: the laws that they obey, the hard places, and the published tables."""
 
-import csv
-import os
 import random
 from collections import defaultdict
 from decimal import Decimal
@@ -9,14 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from references import published_phase, slow, table
 
 from twonstream.numeric import Cloud, Light, Phase, Surface, solve
 from twonstream.numeric.crosscheck import closed_forms as forms
 from twonstream.numeric.crosscheck.closed_forms import mp
-from twonstream.numeric.files import read_moments
 
 pytestmark = pytest.mark.filterwarnings("ignore::twonstream.numeric.TruncationWarning")
-slow = pytest.mark.skipif(os.environ.get("TWONSTREAM_SLOW") != "1", reason="set TWONSTREAM_SLOW=1")
 
 # With the relative error that each may have: float64's budget, and the digits asked for.
 SOLVERS = [pytest.param({}, 2e-12, id="float64"), pytest.param({"digits": 25}, 1e-24, id="certified")]
@@ -152,11 +149,6 @@ def test_a_high_mode_of_many_streams_neither_overflows_nor_loses_digits(streams,
 # Published values
 
 
-def table(shared, name):
-    with (shared / "reference" / f"{name}.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
 def axis(rows, key):
     """The values of a column, each with its place."""
     return {value: i for i, value in enumerate(dict.fromkeys(row[key] for row in rows))}
@@ -173,7 +165,7 @@ def axis(rows, key):
 @pytest.mark.parametrize(("name", "count"), [("azimuth", 294), ("m1", 147)])
 def test_the_azimuthal_tables_of_garcia_and_siewert(shared, name, count, options):
     rows = table(shared, f"gs85_intensity_{name}")
-    phase = read_moments(shared / "reference" / f"gs85_{rows[0]['phase']}_beta.csv").phase
+    phase = published_phase(shared, rows[0]["phase"])
     result = solve(Cloud(1, omega=rows[0]["omega"], phase=phase), Light.beam("0.5"), **options)
     depths, mus, phis = axis(rows, "tau"), axis(rows, "mu"), {"0": 0, "90": 1}
     travel = [-Fraction(mu) for mu in mus]  # theirs is positive downward

@@ -211,7 +211,9 @@ def test_the_fluxes_of_garcia_and_siewert(shared, case, streams):
         assert_printed(-field.flux_net, row, "flux_net")
 
 
-@pytest.mark.parametrize(("phase", "omega"), [("mie_l8", "0.95"), ("haze_l", "1.0"), ("haze_l", "0.9")])
+@pytest.mark.parametrize(
+    ("phase", "omega"), [("mie_l8", "0.95"), pytest.param("haze_l", "1.0", marks=slow), ("haze_l", "0.9")]
+)
 def test_the_intensities_of_garcia_and_siewert(shared, phase, omega):
     rows = [
         row for row in table(shared, "gs85_intensity_m0") if (row["phase"], row["omega"]) == (phase, omega)

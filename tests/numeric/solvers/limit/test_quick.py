@@ -1,5 +1,7 @@
 """Radiances in the limit, from members in float64 and in balls."""
 
+from functools import cache
+
 import pytest
 
 from twonstream.numeric import Cloud, InputError, Light, Phase, PrecisionWarning, solve
@@ -19,15 +21,15 @@ def assert_covered(field, truth, *view, **mode):
     assert field.error("intensity", *view, **mode) <= abs(truth) * mp.mpf(10) ** -field.digits
 
 
+@cache
 def h_function(psi, mu):
-    """Chandrasekhar's H for a characteristic function a·(1 − μ²), from its integral."""
+    """Chandrasekhar's H for a characteristic function ψ·(1 − μ²), from its integral."""
 
-    def integrand(t):  # ∫₀¹ (1 − x²)/(1 + t²x²) dx
-        mean = (1 + 1 / t**2) * mp.atan(t) / t - 1 / t**2 if t > 1e-9 else mp.mpf(2) / 3
+    def integrand(t):  # the mean is ∫₀¹ (1 − x²)/(1 + t²x²) dx
+        mean = (1 + 1 / t**2) * mp.atan(t) / t - 1 / t**2 if t > 1e-12 else mp.mpf(2) / 3
         return mp.log(1 - 2 * psi * mean) / (1 + (mu * t) ** 2)
 
-    with mp.workdps(35):
-        return mp.exp(-mu / mp.pi * mp.quad(integrand, [0, 1, 10, 100, mp.inf], method="gauss-legendre"))
+    return mp.exp(-mu / mp.pi * mp.quad(integrand, [0, 1, mp.inf], maxdegree=5))
 
 
 @pytest.mark.parametrize("digits", [5, 11], ids=["float64", "balls"])
