@@ -111,11 +111,12 @@ def _inside(field: Field, name: str, level: dict[str, Fraction], view: dict[str,
         return [field.text(name, **view)]
     value = field.intensity(**view) if view else getattr(field, name)
     size = abs(value) + (_cancelled(field, name, level) if value or not view else 0)
-    if value and view:
-        size += _beside(field, level, Fraction(view["mu"]))
     if value and len(view) > 1:
         size += _modes(field, view["mu"])
-    return float_texts(value, _INSIDE * size * _budget(field, size))
+    # A stored table may not have allowed for the light nearby. Its further digits pass if they come again.
+    sizes = [size + _beside(field, level, Fraction(view["mu"])), size] if value and view else [size]
+    texts = (text for size in sizes for text in float_texts(value, _INSIDE * size * _budget(field, size)))
+    return list(dict.fromkeys(texts))
 
 
 def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:

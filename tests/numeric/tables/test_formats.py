@@ -44,6 +44,17 @@ def test_tables_of_version_1_open_forever(name, suffix):
     assert (outcome.rows, outcome.differences) == (4, [])
 
 
+@pytest.mark.parametrize("name", ["radiance.csv", "limit.csv"])
+def test_stored_intensities_in_float64_and_in_the_limit_still_pass(name):
+    assert check_table(VERSION_1 / name).differences == []
+
+
+def test_a_wrong_last_digit_of_a_stored_intensity_is_found(tmp_path):
+    """This one has a digit more than would be printed today."""
+    (tmp_path / "t.csv").write_text((VERSION_1 / "radiance.csv").read_text().replace("289888", "289887"))
+    assert [one.found for one in check_table(tmp_path / "t.csv").differences] == ["0.000434289887"]
+
+
 def test_a_fresh_table_passes_and_keeps_its_title_as_text(table):
     assert check_table(table)
     assert read_table(table).document["title"] == TITLE.replace(
