@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ MIN_ANGLES = 5
 _NODES = 8  # Gauss nodes on each panel, which is at most half a wave of the last P_l
 _PLACES = 10  # decimals that a moment keeps: far more than a table's interpolation earns
 _SMALL_GAP = math.radians(0.1)
+_TO_RADIANS = {"cosines": np.arccos, "degrees": np.radians, "radians": np.positive}
 
 
 class Integrals(NamedTuple):
@@ -42,6 +44,8 @@ def angle_unit(angles: Sequence[float]) -> str | None:
 
 def integrate(angles: Sequence[float], values: Sequence[float]) -> Integrals:
     """½∫f P_l dμ for as many l as the finest step resolves, by Gauss rules on an interpolant of f."""
+    if twice := [a for a, b in pairwise(angles) if a == b]:
+        raise InputError(f"it gives the angle or cosine {twice[0]:g} twice: write them with more digits")
     if (unit := angle_unit(angles)) is None:
         raise InputError(
             f"its {len(angles)} angles, from {angles[0]:g} to {angles[-1]:g}, must be at least {MIN_ANGLES}, "
@@ -49,13 +53,7 @@ def integrate(angles: Sequence[float], values: Sequence[float]) -> Integrals:
         )
     if min(values) < 0 or not 0 < max(values) < math.inf:
         raise InputError(f"a phase function is positive and finite, but this one has {min(values):g}")
-    theta = (
-        np.arccos(angles)
-        if unit == "cosines"
-        else np.radians(angles)
-        if unit == "degrees"
-        else np.array(angles)
-    )
+    theta = _TO_RADIANS[unit](np.array(angles))
     order = np.argsort(theta)
     theta, f = np.minimum(theta[order], math.pi), np.array(values)[order]
     _check_ends(theta)

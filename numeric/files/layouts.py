@@ -15,6 +15,7 @@ FORMATS = {"SHDOM": "beta", "PolRadtran": "beta", "libRadtran": "p"}  # with the
 IS_LAYERS = "this is a table of layers, not a phase function: give it to --column"
 
 _ORDERS = ("l", "ℓ", "n", "k", "order", "degree", "index")
+_NO_VALUES = (*_ORDERS, "i", "weight", "weights")  # beside angles
 _ANGLE = re.compile(r"(scat[a-z]*_?)?(theta|θ|angles?|ang|deg(rees)?|mu|μ|µ|cos[a-z]*)([\W_].*)?")
 _OF_LAYERS = re.compile(r"d?tau|optical_(depth|thickness)|ssa$")
 _FIRST_ELEMENT = re.compile(r"[fpsmz]_?11|a_?1")  # of a phase matrix
@@ -106,6 +107,8 @@ def _plain(rows: list[Row], lines: list[str]) -> list[Series]:
         raise InputError("there are no numbers in it")
     names = _names(titles, data, lines)
     numeric = sorted({i for row in data[:3] for i, cell in enumerate(row.cells) if is_number(cell)})
+    if len(names) > 2 and not names[0] and len(numeric) > 2:  # pandas' index
+        numeric = [i for i in numeric if i]
     if by_angle := _by_angle(names, data, numeric):
         return by_angle
     orders = _order_column(names, data, numeric)
@@ -129,18 +132,31 @@ def _by_angle(names: list[str], data: list[Row], numeric: list[int]) -> list[Ser
     named = [i for i in numeric if _ANGLE.fullmatch(keys.get(i, ""))]
     if len(numeric) < 2 or (not named and set(keys.values()) & set(_ORDERS)):
         return []
-    angles = [_number(row, (named or numeric)[0]) for row in data] if named else _angles(data, numeric[0])
+    level = not named and _starts_level(data, *numeric[:2])
+    if named or level:
+        angles = [_number(row, (named or numeric)[0]) for row in data]
+    else:
+        angles = _angles(data, numeric[0])
     if not angles:
         return []
-    others = [i for i in numeric if i not in (named or numeric[:1]) and keys.get(i) not in _ORDERS]
+    others = [i for i in numeric if i not in (named or numeric[:1]) and keys.get(i) not in _NO_VALUES]
     others = [i for i in others if _FIRST_ELEMENT.fullmatch(keys.get(i, ""))][:1] or others
-    doubtful = not named and [float(angle) for angle in angles] == list(range(len(angles)))
+    doubtful = not (named or level) and [float(angle) for angle in angles] == list(range(len(angles)))
     columns = {i: _column(data, i) for i in others}
     if doubtful and any(len(c) < len(data) or "-" in "".join(v[0] for v in c) for c in columns.values()):
         return []
     if short := [c for c in columns.values() if len(c) < len(data)]:
         raise InputError(f"line {data[len(short[0])].line} has an angle, but lacks a value")
     return [Series(c, "".join(names[i : i + 1]), None, angles, doubtful) for i, c in columns.items()]
+
+
+def _starts_level(data: list[Row], counts: int, values: int) -> bool:
+    """Whether values at 0, 1, 2, … fall as θ², which no p_l can: 1 − p₂ ≤ 3(1 − p₁), where θ² gives 4."""
+    cells = ["".join(row.cells[i : i + 1]) for i in (counts, values) for row in data[:3]]
+    if not 45 < len(data) <= 181 or not all(map(is_number, cells)):
+        return False
+    *steps, first, second, third = map(float, cells)
+    return steps == [0, 1, 2] and 0.9 * first < second < first and first - third > 3.3 * (first - second)
 
 
 def _angles(data: list[Row], index: int) -> list[str]:
@@ -211,10 +227,9 @@ def _names(titles: list[Row], data: list[Row], lines: list[str]) -> list[str]:
         and not re.search(r"\+|factor|times", above)
     ):
         return [opening[0]]  # as in "p_l, from my Mie code"
-    first = column_name(names[0])
-    return (
-        names if len(names) == width and (width == 1 or first in _ORDERS or _ANGLE.fullmatch(first)) else []
-    )
+    keys = list(map(column_name, names))
+    known = width == 1 or keys[0] in _ORDERS or any(map(_ANGLE.fullmatch, keys))
+    return names if len(names) == width and known else []
 
 
 def _order_column(names: list[str], data: list[Row], numeric: list[int]) -> int | None:

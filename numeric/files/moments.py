@@ -14,7 +14,7 @@ from ..problem.sizes import MAX_MOMENTS
 from .angles import integrate
 from .binary import binary_kind, table_lines
 from .kinds import holds_layers
-from .layouts import FORMATS, IS_LAYERS, Series, find_series
+from .layouts import FORMATS, IS_LAYERS, Series, find_series, is_one
 from .text import FilePath, blaming
 
 CONVENTIONS = {"p": "p_l, without the factor 2l+1", "beta": "beta_l, with the factor 2l+1"}
@@ -118,8 +118,11 @@ def _is_by_angle(series: Series, given: str | None) -> bool:
         return True
     if not series.doubtful:
         raise InputError(f"it is tabulated by angle, and holds no {given}_l: leave out --phase-convention")
-    before, last = map(float, series.values[-2:])
-    if not last or (given and abs(last - before) > last / 100):  # a phase function is level at 180°
+    first, second, *_, before, last = (float(exact(value, "a value")) for value in series.values)
+    if not (given or is_one(series.values[0])) and second < 1.01 * first and last:
+        return True  # moments start with 1
+    # A phase function does not leap up from 0°, and is level at 180°.
+    if not last or second > 1.01 * first or (given and abs(last - before) > last / 100):
         return False
     raise InputError(
         "its first column, 0 to 180, may be l or the angle in degrees: "

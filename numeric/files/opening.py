@@ -21,7 +21,7 @@ from .text import FilePath, blaming, locate, read_lines, read_text
 _KEYS = ("version", "title", "layer", "table", "surface", "light", "spectrum", "phases")
 _PART = ("name", "tau", "omega", "coalbedo", *PHASE_KEYS, "ssa", "g")
 _LAYER = (*_PART, "part", "temperature", "planck")
-_TOML = re.compile(r"^\s*(\[+\s*(layer|table)\w*\s*[.\]]|(layer|table(\.\w+)?)\s*=)", re.MULTILINE)
+_TOML = re.compile(r"""^\s*(\[[\["' ]*(layer|table)\w*["' ]*[.\]]|["']?(layer|table)(\.\w+)?["' ]*=)""", re.M)
 
 
 def read_column(

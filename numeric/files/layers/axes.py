@@ -1,6 +1,5 @@
 """Which axis of a file runs through the layers, and which through the wavelengths or other members."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,11 +11,9 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...problem.coordinates import Axis
 from ...problem.exact import quote, whole
-from .headers import SIZES, SPECTRAL, Meaning, meaning
+from .headers import SIZES, SPECTRAL, VERTICAL, Meaning, meaning
 from .roles import Roles
 from .variables import ROW, Contents, Variable, floats, listing, matching
-
-_VERTICAL = re.compile(r"n?_?(lay|lyr|lev|height|alt|pres|z$|row$)", re.IGNORECASE)
 
 
 def selected(contents: Contents, select: Mapping[str, str], use: Mapping[str, str]) -> Contents:
@@ -50,7 +47,7 @@ class Frame:
         if self._rows is not None and axes[:1] == (ROW,):
             return array[self._rows]
         others = [i for i, axis in enumerate(axes) if axis != self._members]
-        orders = [i for i in others if not _VERTICAL.match(axes[i])][-1:] if moments else []
+        orders = [i for i in others if not VERTICAL.match(axes[i])][-1:] if moments else []
         rows = [i for i in others if i not in orders and array.shape[i] > 1]
         if len(rows) > 1 or (moments and not orders):
             raise InputError(f"{variable.name} has the axes {', '.join(axes)}, which do not fit those of tau")
@@ -75,7 +72,7 @@ def frame_of(roles: Roles, contents: Contents) -> Frame:
     vertical = _vertical(roles, lengths, free)
     if len(free := [axis for axis in free if axis != vertical]) > (not spectral or spectral.values.size == 1):
         others = ", ".join(filter(None, [*free, members]))
-        spare = min(free, key=lambda axis: (meaning(axis) or Meaning("")).role in SPECTRAL)
+        spare = min(free, key=_is_spectral)
         raise InputError(
             f"beside the layers, {sizes[0].name} has the axes {others}, and "
             f"only one may stay: add --select {spare}=VALUE"
@@ -97,15 +94,20 @@ def _vertical(roles: Roles, lengths: Mapping[str, int], free: list[str]) -> str 
     for fitting in (
         [axis for axis in lengths if told and axis in (*told.axes, str(told.values))],
         [axis for axis in lengths if any(v.axes == (axis,) for v in heights)],
-        [axis for axis in lengths if _VERTICAL.match(axis)],
+        [axis for axis in lengths if VERTICAL.match(axis)],
         [axis for axis in free if any(v.values.size == lengths[axis] + 1 for v in heights)],
         free,
+        [axis for axis in free if not _is_spectral(axis)],
     ):
         if len(fitting) == 1:
             return fitting[0]
     if free:
         raise InputError(f"which of the axes {', '.join(free)} runs through the layers? Add --use layer=AXIS")
     return None
+
+
+def _is_spectral(axis: str) -> bool:
+    return (meaning(axis) or meaning(axis.removeprefix("n")) or Meaning("")).role in SPECTRAL
 
 
 def _of_text(roles: Roles, contents: Contents, role: str | None, count: int) -> Frame:

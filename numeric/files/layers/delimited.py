@@ -14,11 +14,16 @@ _HEAD = 200  # lines among which the header stands
 _TRIAL = 20  # lines under it that must fit it
 _LIST = re.compile(r"[,;]?\s+|[,;]")
 _SUMMARY = re.compile(r"(total|sum|mean|average)\b.*", re.IGNORECASE)
+_RULE = re.compile(r"[-=_]{3,}")
+_LABELS = re.compile(
+    r"^(col(umn)?s|fields|variables)\s*[:=]|(?<![^\s,;])\(?\d+[:)]\s*(?=[^\W\d])", re.IGNORECASE
+)
+_LEGEND = re.compile(r"[#!%\s]*col(?:umn)?\.?\s*(\d+)\s*[:=)-]\s*(\S.*)", re.IGNORECASE)
 
 
 def read_delimited(lines: list[str], named: Collection[str]) -> Contents:
     """The columns. `named` are those of which the user has spoken, which also tell the header."""
-    start, names, delimiter = _header(lines, named)
+    start, names, delimiter = _legend(lines) or _header(lines, named)
     rows = split_rows([""] * start + lines[start:], delimiter)
     if upright := _upright(lines):
         names, rows = upright
@@ -26,12 +31,12 @@ def read_delimited(lines: list[str], named: Collection[str]) -> Contents:
         rows = [_unpacked(row) if len(row.cells) == len(names) else row for row in rows]
     commented = lines[start - 1].lstrip().startswith(("#", "!", "%")) if start else True
     units = _units(rows[0]) if rows and not commented else []  # under a comment, words are a title
-    rows = [row for row in dropwhile(lambda row: not _is_data(row, names), rows) if row.cells != names]
-    while rows and not any(map(is_number, rows[-1].cells)) and len(rows[-1].cells) == 1 < len(names):
-        rows.pop()  # a remark under the table
+    rows = _trimmed(rows, names)
     sums = [row for row in rows[-2:] if _SUMMARY.fullmatch(row.cells[0])]
     if not (rows := [row for row in rows if row not in sums]):
         raise InputError("there are no rows of numbers in it")
+    if delimiter != "," and _has_index(names, rows):
+        names, units = ["", *names], ["", *units]
     names = _widened(names, rows, delimiter)
     variables = [
         column(name or f"col{i + 1}", (_cell(row.cells, i) for row in rows), _cell(units, i))
@@ -39,6 +44,33 @@ def read_delimited(lines: list[str], named: Collection[str]) -> Contents:
     ]
     notes = tuple(f"line {row.line} ({row.cells[0]}) is no layer" for row in sums)
     return Contents(variables, column("line", (row.line for row in rows)), notes=notes)
+
+
+def _trimmed(rows: list[Row], names: list[str]) -> list[Row]:
+    """Without titles, rules, repeats of the header, the count of the rows, and remarks under the table."""
+    rows = list(dropwhile(lambda row: not _is_data(row, names), rows))
+    rows = [row for row in rows if row.cells != names and not all(map(_RULE.fullmatch, row.cells))]
+    while rows and not _has_number(rows[-1]) and len(rows[-1].cells) == 1 < len(names):
+        rows.pop()
+    counted = len(rows) > 1 and rows[0].cells == [str(len(rows) - 1)] and len(rows[1].cells) > 1
+    return rows[1:] if counted else rows
+
+
+def _has_index(names: list[str], rows: list[Row]) -> bool:
+    """pandas and R number the rows, in a first column that has no name."""
+    numbers = [int(row.cells[0]) for row in rows if row.cells[0].isdecimal()]
+    wider = all(len(row.cells) == len(names) + 1 for row in rows) and names and not _is_open(names)
+    return bool(wider) and sorted(numbers) in (list(range(len(rows))), list(range(1, len(rows) + 1)))
+
+
+def _legend(lines: list[str]) -> tuple[int, list[str], None] | None:
+    """A header that gives a line to each column, as in "column 2: optical depth"."""
+    found = [(n, match) for n, line in enumerate(lines[:_HEAD], 1) if (match := _LEGEND.match(line))]
+    if len(found) < 2 or [int(match[1]) for _, match in found] != list(range(1, len(found) + 1)):
+        return None
+    names = [match[2].strip() for _, match in found]
+    sized = any((known := meaning(name)) and known.role in SIZES for name in names)
+    return (found[-1][0], names, None) if sized else None
 
 
 def _header(lines: list[str], named: Collection[str]) -> tuple[int, list[str], str | None]:
@@ -68,7 +100,7 @@ def _header(lines: list[str], named: Collection[str]) -> tuple[int, list[str], s
 
 def _readings(line: str) -> Iterator[tuple[list[str], str]]:
     """The ways in which a line may be a list of names. Between spaces, a name may hold some itself."""
-    line = line.strip("\r\n").lstrip("#!% ")
+    line = _LABELS.sub("", line.strip("\r\n").lstrip("#!% "))
     for delimiter in DELIMITERS[:-1]:
         with suppress(InputError):
             if delimiter in line and (names := split_line(line, delimiter)):

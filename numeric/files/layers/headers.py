@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from .units import metres, per
 
 SIZES = ("tau", "cumulative", "extinction", "scattering", "absorption")  # each gives a layer its τ
 ALBEDOS, PHASES = ("omega", "coalbedo"), ("moments", "phase", "g")
 OF_PART = (*SIZES, *ALBEDOS, *PHASES)
 SETTINGS = ("phase_convention", "phase_index")  # no variables, but words about one
+PLACES = ("height", "height_bottom", "height_top", "depth", "pressure")  # each gives the layers their order
 SPECTRAL = ("wavelength", "wavenumber", "band")
 OF_COLUMN = (
     *("height", "height_top", "height_bottom", "thickness", "depth", "pressure", "layer", "case"),
@@ -20,11 +23,14 @@ KNOWN: dict[str, dict[str, str]] = {"rayleigh": {"omega": "1", "phase": "rayleig
 KNOWN |= {gas: {"omega": "0"} for gas in "gas h2o co2 o3 o2 o4 no2 so2 ch4 n2o co continuum".split()}  # noqa: SIM905
 KNOWN |= {name: {} for name in "aerosol cloud water ice rain snow dust smoke soot haze molecular".split()}  # noqa: SIM905
 
-_PHRASES = {
-    r"optical[ _-]*(depth|thickness)": "tau",
+VERTICAL = re.compile(r"n?_?(lay|lyr|lev|height|alt|pres|bottom_top|z$|row$)", re.IGNORECASE)  # an axis
+
+_COEFFICIENTS = r"(scat+er(ing)?|absorption)[ _-]*coef[a-z]*|(?<![a-z])(beta|k|b|sigma)_?(scat?|abs)(?![a-z])"
+_SPACED: dict[str, Any] = {  # phrases that may hold a space
+    r"opt(ical|\.)?[ _-]*(depth|thickness)": "tau",
     r"(single[ _-]*scatter(ing)?[ _-]*)?co[ _-]*albedo|1 ?- ?(omega|ssa|ω)": "coalbedo",
-    r"single[ _-]*scat(ter(ing)?)?[ _-]*alb(edo)?": "omega",
-    r"(scattering[ _-]*)?as+ym+etry([ _-]*(param(eter)?|factor))?": "g",
+    r"(single[ _-]*scat(ter(ing)?|t?\.)?|(?<![a-z])ss)[ _-]*alb(edo)?": "omega",
+    r"(scattering[ _-]*)?as+ym(m*etry|\.)?([ _-]*(param(eter)?|factor))?|mean[ _-]*cosine": "g",
     r"(phase[ _-]*function[ _-]*|legendre[ _-]*)(moments?|coef[a-z]*)": "moments",
     r"phase[ _-]*function": "phase",
     r"(extinction)[ _-]*coef[a-z]*|(beta|k|b|sigma)_?ext": "extinction",
@@ -32,16 +38,21 @@ _PHRASES = {
     r"(surface|sfc|skin)[ _-]*temp(erature)?|^t_?(sfc|surf|surface|skin)$|^btemp$": "surfacetemperature",
     r"water[ _-]*vapou?r": "h2o",
     r"wave[ _-]+(?=length|number)": "wave",
-    r"^(omega|w|ω)_?0": "omega",
+    _COEFFICIENTS: lambda found: "tau abs" if "abs" in found[0] else "tau sca",
+}
+_PHRASES: dict[str, Any] = _SPACED | {
+    r"^(omega|w|ω|π)_?(0|tilde|bar)|^π$": "omega",  # NFKC turns ϖ into π
+    r"^g?_?hg$|^hg_?g$": "g",
     r"^(δ|d|delta)[ _]?(tau|τ)": "tau",
     r"^(δ|d|delta)[ _]?z\b": "dz",
     r"^aod|^aot": "tau aerosol ",
     r"^cod$|^cot$": "tau cloud",
-    r"^(tau|ssa|omega)(?=ray|gas|aer|cld|cloud|abs|sca|cum)|^[ztp](?=top|bot|lev|lay|mid)": r"\g<0> ",
+    r"^(tau|ssa|omega)(?=ray|gas|aer|cld|cloud|abs|sca|cum)": r"\g<0> ",
+    r"^([ztph]|alt)(?=top|bot|base|lev|lay|mid|int|half|full|km$|mb$)": r"\g<0> ",
     r"^z_?min$": "z bottom",
     r"^z_?max$": "z top",
 }
-PHRASE = re.compile("|".join(list(_PHRASES)[:12]), re.IGNORECASE)  # those that may hold a space
+PHRASE = re.compile("|".join(_SPACED), re.IGNORECASE)
 _WORDS = {
     "tau": "tau τ tauc od opd",
     "extinction": "extinction ext",
@@ -50,9 +61,9 @@ _WORDS = {
     "g": "g gg g0 gfac gasym asy asym cosb",
     "moments": "moments moment mom pmom legendre beta β chi χ",
     "phase": "phase",
-    "height": "z height heights altitude altitudes alt hgt elevation zm km",
+    "height": "z height heights altitude altitudes alt hgt elevation zm km gph",
     "thickness": "dz thickness",
-    "pressure": "p pressure pres press plev",
+    "pressure": "p pressure pres press prs plev",
     "temperature": "t temperature temp temper",
     "planck": "planck",
     "surface_albedo": "surfacealbedo",
@@ -74,19 +85,17 @@ _ALIASES |= {
 }
 _KINDS_OF_TAU = {"sca": "scattering", "scat": "scattering", "scattering": "scattering", "abs": "absorption"}
 _KINDS_OF_TAU |= {"absorption": "absorption", "cum": "cumulative", "cumulative": "cumulative"}
-_FACES = {
-    "top": "top",
-    "upper": "top",
-    "bottom": "bottom",
-    "bot": "bottom",
-    "lower": "bottom",
-    "base": "bottom",
-}
+_FACES = dict.fromkeys(("top", "upper", "high", "hi"), "top")
+_FACES |= dict.fromkeys(("bottom", "bot", "lower", "low", "lo", "base"), "bottom")
 _IDLE = {"layer", "lay", "lyr", "level", "lev", "hl", "total", "tot", "of", "the", "air", "vertical", "l"}
 _IDLE |= {"mid", "middle", "center", "centre", "agl", "asl", "msl", "amsl", "geometric", "geopotential"}
+_IDLE |= {"interface", "interfaces", "int", "edge", "edges", "half", "full", "in", "at"}
+_IDLE |= {"above", "ground", "sea", "mean"}
 _LENGTHS = {"h": "height", "depth": "depth"}  # only with a unit of length, since a depth may be optical
 _UNIT = re.compile(
-    r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|(?<=\w)[ _/]((?:per_?)?[kcm]?m|nm|[uμ]m|cm-?1|k|c|h?pa|mb)$"
+    r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|(?<=\w)[ _/]((?:per_?|1/)?[kcm]?m(?:\^?-1)?|nm|[uμ]m|cm1|ft|k|c"
+    r"|[hk]?pa|mb|m?bar|atm)$",
+    re.IGNORECASE,
 )
 _ORDER = re.compile(r"(.*?[^\W\d_])[ _(\[]*(\d+)[)\]]?(?:_([a-z]+))?")
 
@@ -108,10 +117,11 @@ def split_unit(name: str) -> tuple[str, str]:
     (('height', 'km'), ('z_top', 'm'))
     """
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)
-    text = unicodedata.normalize("NFKC", spaced).replace("\u0303", "").strip("#!%$ ").lower()
+    text = unicodedata.normalize("NFKC", spaced).replace("\u0303", "").strip("#!%$ ")
     if match := _UNIT.search(text):
-        return text[: match.start()], (match[1] or match[2] or "").strip()
-    return text, text if text == "km" else ""
+        unit = (match[1] or match[2] or "").strip()
+        return text[: match.start()].lower(), unit if "Mm" in unit else unit.lower()
+    return text.lower(), "km" * (text.lower() in ("km", "zkm", "altkm"))
 
 
 def meaning(name: str) -> Meaning | None:
@@ -121,7 +131,7 @@ def meaning(name: str) -> Meaning | None:
     (Meaning(role='tau', part=''), Meaning(role='tau', part='rayleigh'))
     """
     text, unit = split_unit(name)
-    if text in _LENGTHS and unit in ("km", "m", "cm", "mm"):
+    if text in _LENGTHS and metres(unit):
         return Meaning(_LENGTHS[text])
     for pattern, word in _PHRASES.items():
         text = re.sub(pattern, word, text)
@@ -132,10 +142,18 @@ def meaning(name: str) -> Meaning | None:
     if words and set(words) <= {"layer", "lay", "lyr", "no", "number", "index"}:
         return Meaning("layer")
     roles = {_ROLES[word] for word in words if word in _ROLES}
+    telling = [word for word in words if word not in _IDLE and word != "h"]
+    if len(telling) == 1 and telling[0] in _FACES and (metres(unit) or "h" in words):  # Layer top (km), h_top
+        return Meaning(f"height_{_FACES[telling[0]]}")
     roles -= {"extinction"} if "tau" in roles else set()
     if len(roles) != 1:
         return None
     return _qualified(roles.pop(), [word for word in words if word not in _ROLES and word not in _IDLE])
+
+
+def is_per_length(name: str, unit: str) -> bool:
+    """Whether a column of scattering or absorption holds a coefficient, not an optical thickness."""
+    return bool(per(unit) or re.search(_COEFFICIENTS, name.lower()))
 
 
 def order_of(name: str) -> tuple[str, int] | None:

@@ -1,6 +1,5 @@
 """From rows to layers, top first: which rows are levels, and each constituent's τ and ω̃."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,20 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...problem.exact import exact, quote
+from ...problem.exact import exact
 from ...problem.sizes import MAX_LAYERS
 from .axes import Frame
-from .headers import SETTINGS, SIZES, SPECTRAL, Meaning
+from .headers import PLACES, SETTINGS, SIZES, SPECTRAL, Meaning, is_per_length
 from .roles import Roles
+from .units import length_ratio, per
 from .variables import Variable, floats
 
 Array = NDArray[Any]  # by member and layer: floats, or exact numbers as objects
 
-_PLACES = ("height", "height_bottom", "height_top", "depth", "pressure")
 _AT_LEVELS = ("height", "height_bottom", "depth", "pressure", "temperature", "planck", "cumulative")
 _NOT_ARRAYS = (*SETTINGS, *SPECTRAL, "case")
 _BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none")
-_MILLIMETRES = {"km": 10**6, "m": 1000, "cm": 10, "mm": 1}
 
 
 @dataclass
@@ -34,6 +32,7 @@ class Stack:
     arrays: dict[Meaning, Array]
     lines: Array | None  # in text, of each layer
     count: int = 0
+    ordered: bool = False  # whether heights or their like said which row is the top
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -109,7 +108,7 @@ class Stack:
         """The height of each level, None for one face if the file does not say, and their unit."""
         given = {
             role: self.numbers(role)[0].astype(object)
-            for role in _PLACES[:3]
+            for role in PLACES[:3]
             if Meaning(role) in self.arrays and self.arrays[Meaning(role)].shape[1] >= self.count
         }
         for role, values in given.items():
@@ -136,11 +135,18 @@ class Stack:
         if "cumulative" in has:
             depths = self.numbers("cumulative", part)
             return np.diff(depths, prepend=0 * depths[:, :1])[:, -self.count :]
-        return self.numbers("extinction", part) * self._paths(part) if "extinction" in has else None
+        return self.optical("extinction", part)
 
-    def _paths(self, part: str) -> Array:
-        """Each layer's thickness, in the unit of length of the extinction."""
-        extinction = self.variable(Meaning("extinction", part))
+    def optical(self, role: str, part: str) -> Array | None:
+        """The optical thickness of "extinction", "scattering" or "absorption", if the table has it."""
+        if (key := Meaning(role, part)) not in self.arrays:
+            return None
+        variable, numbers = self.variable(key), self.numbers(role, part)
+        per_length = role == "extinction" or is_per_length(variable.name, variable.unit)
+        return numbers * self._paths(variable) if per_length else numbers
+
+    def _paths(self, coefficient: Variable) -> Array:
+        """Each layer's thickness, in the unit of length of a coefficient."""
         if Meaning("thickness") in self.arrays:
             paths, unit = self.numbers("thickness"), self.variable(Meaning("thickness")).unit
         elif faces := self._own_faces():
@@ -149,16 +155,16 @@ class Stack:
             paths, unit = -np.diff(heights[0])[None], heights[1]
         else:
             raise InputError(
-                f"an extinction ({extinction.name}) needs each layer's thickness: give the columns z_top and "
+                f"{coefficient.name} is per length, and needs each layer's thickness: give columns z_top and "
                 "z_bottom, or dz, or add --use thickness=VALUE"
             )
-        per = re.sub(r"^(1 ?/|/|per_? ?)| ?(\^|\*\*)?[-−]1$", "", extinction.unit)
-        if not (per and unit):
-            self.notes.append(f"the extinction is taken to be per {per or unit or 'unit'} of thickness")
+        length = per(coefficient.unit) or coefficient.unit
+        if not (length and unit):
+            self.notes.append(
+                f"{coefficient.name} is taken to be per {length or unit or 'unit'} of thickness"
+            )
             return paths
-        if unknown := {per, unit} - set(_MILLIMETRES):
-            raise InputError(f"{quote(min(unknown))} is no known unit of length: {', '.join(_MILLIMETRES)}")
-        return np.asarray(paths * Fraction(_MILLIMETRES[unit], _MILLIMETRES[per]))
+        return np.asarray(paths * length_ratio(unit, length))
 
     def _own_faces(self) -> tuple[Array, Array] | None:
         """The heights of each layer's top and bottom, if the table gives both."""
@@ -185,7 +191,7 @@ class Stack:
     def _order(self) -> None:
         """Heights, or else pressures, decide. Without them the first row is the top."""
         key = next(
-            (Meaning(role) for role in _PLACES if self.arrays.get(Meaning(role), _ONE).shape[1] > 1), None
+            (Meaning(role) for role in PLACES if self.arrays.get(Meaning(role), _ONE).shape[1] > 1), None
         )
         if key is None:
             numbers = floats(self.arrays.get(Meaning("layer"), _ONE))[0]
@@ -193,7 +199,7 @@ class Stack:
                 (np.diff(numbers) < 0).any()
             )
             return
-        name = self.variable(key).name
+        name, self.ordered = self.variable(key).name, True
         down = self.numbers(key.role)
         down = down.astype(float) * (1 if key.role in ("depth", "pressure") else -1)
         order = np.argsort(down[0], kind="stable")

@@ -14,6 +14,7 @@ from ..rows import is_number
 
 ROW = "row"  # the axis of a table of text
 MAX_VALUES = 10**8  # in one variable
+_UNWRITTEN = 9.969209968386869e36  # what netCDF fills with, unless a variable names another value
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class Variable:
         if self.values.size > MAX_VALUES:
             raise InputError(f"{self.name} has more values than the limit of {MAX_VALUES}: --select some")
         array = np.asarray(self.values)
-        return array.astype(float) if array.dtype.kind in "fiu" else array.astype(str).astype(object)
+        if array.dtype.kind not in "fiu":
+            return array.astype(str).astype(object)
+        return np.where(array == _UNWRITTEN, np.nan, array.astype(float))
 
     def taken(self, axis: str, places: NDArray[np.intp]) -> "Variable":
         """With only these places along an axis."""

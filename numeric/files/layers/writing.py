@@ -20,11 +20,7 @@ from ..shelf import Shelf
 from ..text import blaming
 from .headers import KNOWN, SETTINGS, Meaning
 from .stacking import Array, Stack
-
-_PER_CM = {"nm": 10**7, "um": 10**4, "μm": 10**4, "µm": 10**4, "micron": 10**4, "micrometer": 10**4}
-_PER_CM |= {"nanometer": 10**7, "mm": 10, "cm": 1}
-_CELSIUS = re.compile(r"(°|deg(rees?)?[ _]?)?c(elsius)?", re.IGNORECASE)
-_KELVIN = re.compile(r"((°|deg(rees?)?[ _]?)?k(elvin)?)?", re.IGNORECASE)
+from .units import kelvin_at_zero, wavenumber
 
 
 @dataclass(frozen=True)
@@ -100,10 +96,7 @@ class Writer:
         """None if a named one is nowhere present: then nothing more need be known of it."""
         stack = self._stack
         tau = stack.tau(name)
-        scattering, absorption = (
-            stack.numbers(role, name) if Meaning(role, name) in stack.arrays else None
-            for role in ("scattering", "absorption")
-        )
+        scattering, absorption = stack.optical("scattering", name), stack.optical("absorption", name)
         if tau is None:
             tau = np.sum(np.broadcast_arrays(*(x for x in (scattering, absorption) if x is not None)), axis=0)
         if name and not (tau != 0).any():
@@ -204,25 +197,15 @@ class Writer:
             return values
         column = self._stack.roles.column
         variable = column.get(role) or column[f"{role}_top"]
-        if _CELSIUS.fullmatch(variable.unit):
-            return np.asarray(values + Fraction("273.15"))
-        if not _KELVIN.fullmatch(variable.unit):
-            raise InputError(f"{variable.name} is in {variable.unit}, but a temperature must be in K or °C")
-        return values
+        zero = kelvin_at_zero(variable.unit, variable.name)
+        return np.asarray(values + zero) if zero else values
 
     def _spectrum(self, member: int | None) -> Document:
         """The wavenumbers at which temperatures emit, if the table has them."""
         if self._axis is None or self._axis.name not in ("wavelength", "wavenumber"):
             return {}
-        name, unit = self._axis.name, self._axis.unit.lower().removesuffix("s").replace("metre", "meter")
-        values = np.array([[exact(repr(value), name)] for value in self._axis.values])
-        if name == "wavelength" and (unit in _PER_CM or unit == "m") and values.all():
-            values = _PER_CM.get(unit, Fraction(1, 100)) / values
-        elif name == "wavelength" or not re.fullmatch(r"|1 ?/ ?cm|cm ?(\^|\*\*)?[-−]?1|cm⁻¹", unit):
-            units = "nm, um or m" if name == "wavelength" else "1/cm"
-            raise InputError(
-                f"its temperatures need each {name} in {units}, and the file says {unit or 'no unit'}"
-            )
+        name, unit = self._axis.name, self._axis.unit
+        values = np.array([[wavenumber(exact(repr(x), name), name, unit)] for x in self._axis.values])
         return {"spectrum": {"wavenumber": _picked(values, member, 0)}}
 
 

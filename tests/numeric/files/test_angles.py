@@ -44,11 +44,17 @@ def test_other_units_are_divided_out_only_on_request(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("header", "cause"), [("theta f11", "tabulated by angle"), ("", "may be l or the angle")]
+    ("header", "g", "count", "cause"),
+    [
+        ("theta f11", 0.5, 181, "tabulated by angle"),
+        ("", 0.5, 180, "tabulated by angle"),
+        ("", 0.5, 91, "tabulated by angle"),
+        ("", 0.97, 181, "may be l or the angle"),
+    ],
 )
-def test_whole_degrees_are_never_taken_for_l(tmp_path, header, cause):
-    values = henyey_greenstein(0.5, np.cos(np.radians(DEGREES[::2]))) / 6
-    np.savetxt(tmp_path / "p.txt", np.column_stack([DEGREES[::2], values]), header=header)
+def test_whole_degrees_are_never_taken_for_l(tmp_path, header, g, count, cause):
+    values = henyey_greenstein(g, np.cos(np.radians(range(count))))
+    np.savetxt(tmp_path / "p.txt", np.column_stack([range(count), values / values[0]]), header=header)
     with pytest.raises(InputError, match=cause):
         read_moments(tmp_path / "p.txt", convention="p")
 
@@ -60,3 +66,18 @@ def test_a_rounded_first_moment_is_divided_out_exactly_and_reported(tmp_path):
     moments = read_moments(tmp_path / "m.txt", normalize=True)
     assert moments.phase.moments(2) == (1, Fraction("0.7") / Fraction("0.99999994"))
     assert "divided by 0.99999994" in str(moments)
+
+
+def test_a_bare_column_0_to_180_is_told_by_how_its_values_start(tmp_path):
+    l = np.arange(181)
+    np.savetxt(tmp_path / "beta.txt", np.column_stack([l, (2 * l + 1) * 0.97**l]))
+    np.savetxt(tmp_path / "f.txt", np.column_stack([l, henyey_greenstein(0.5, np.cos(np.radians(l)))]))
+    assert read_moments(tmp_path / "beta.txt").phase.table(2) == pytest.approx([1, 0.97])
+    assert read_moments(tmp_path / "f.txt").phase.table(2) == pytest.approx([1, 0.5])
+
+
+@pytest.mark.parametrize("header", [",angle,p", "# i,theta,f"])
+def test_a_column_that_numbers_the_rows_is_no_phase_function(tmp_path, header):
+    table = np.column_stack([range(361), DEGREES, henyey_greenstein(0.5, np.cos(np.radians(DEGREES)))])
+    np.savetxt(tmp_path / "p.csv", table, delimiter=",", header=header, comments="")
+    assert read_moments(tmp_path / "p.csv").phase.table(2) == pytest.approx([1, 0.5])

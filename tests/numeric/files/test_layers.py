@@ -45,6 +45,13 @@ def read(tmp_path, monkeypatch):
         "dz_km,extinction,ssa,g / 2,0.25,0.9,0.25 / 0.5,4,0.8,0.75",
         "z,tau,ssa,g / 0,2,0.8,0.75 / 1,0.5,0.9,0.25 / 3,,,",
         "km tau ssa g / 3 0 0 0 / 1 0.5 0.9 0.25 / 0 2 0.8 0.75",
+        '"tau" "ssa" "g" / "1" 0.5 0.9 0.25 / "2" 2 0.8 0.75',
+        "# columns: 1:opt_depth 2:ϖ 3:g_hg / 0.5 0.9 0.25 / 2 0.8 0.75",
+        "# col 1: optical depth / # col 2: ssa / # col 3: mean cosine / 0.5 0.9 0.25 / 2 0.8 0.75",
+        "tau ssa g / --- --- --- / 2 / 0.5 0.9 0.25 / 2 0.8 0.75 / --- --- ---",
+        "dz_m,ext (Mm-1),ssa,g / 2000,250,0.9,0.25 / 500,4000,0.8,0.75",
+        "dz (metres),k_sca_km-1,k_abs_km-1,g / 2000,0.225,0.025,0.25 / 500,3.2,0.8,0.75",
+        "Top (km),Base (km),beta_ext,beta_sca,g / 0.5,0,4,3.2,0.75 / 2.5,0.5,0.25,0.225,0.25",
     ],
 )
 def test_one_column_in_many_spellings(read, text):
@@ -52,7 +59,11 @@ def test_one_column_in_many_spellings(read, text):
 
 
 @pytest.mark.parametrize(
-    "name", ["z", "Altitude (km)", "height_agl", "z_center", "h_km", "zmin", "p_hPa", "p_top", "depth_m"]
+    "name",
+    [
+        *("z", "Altitude (km)", "height_agl", "z_center", "h_km", "zmin", "p_hPa", "p_top", "depth_m"),
+        *("Height above ground (m)", "z_ft", "Layer top (km)", "z_lo", "z_edges", "zkm", "p_mbar", "pfull"),
+    ],
 )
 def test_heights_pressures_and_depths_decide_which_row_is_the_top(read, name):
     low, high = (2, 1) if name[0] in "pd" else (1, 2)
@@ -145,8 +156,43 @@ def test_netcdf_with_its_axes_in_any_order(tmp_path, positive, order):
 
 
 @pytest.mark.parametrize(
+    ("axis", "values", "attributes"),
+    [
+        ("isobaric", [900, 300], {"units": "hPa"}),
+        ("lev", [0.9, 0.3], {"positive": "down"}),
+        ("k", [1, 2], {"positive": "up"}),
+        ("layer", [1, 2], {"units": "kilometers"}),
+        ("k", [1, 2], {"long_name": "distance from the sea", "standard_name": "altitude"}),
+        ("bottom_top", None, {}),
+    ],
+)
+def test_netcdf_says_by_its_attributes_that_the_bottom_is_first(tmp_path, axis, values, attributes):
+    xarray = pytest.importorskip("xarray")
+    variables = {"tau": (axis, [2, 0.5]), "ssa": (axis, [0.8, 0.9]), "g": (axis, [0.75, 0.25])}
+    coords = {axis: (axis, values, attributes)} if values else {}
+    xarray.Dataset(variables, coords).to_netcdf(tmp_path / "t.nc", group="optics")
+    assert read_column(tmp_path / "t.nc").clouds == TWO
+
+
+def test_the_bounds_of_a_height_give_an_extinction_its_paths(tmp_path):
+    xarray = pytest.importorskip("xarray")
+    variables = {"ext": ("z", [4, 0.25], {"units": "km-1"}), "edges": (("z", "nv"), [[0, 500], [2500, 500]])}
+    z = ("z", [250, 1500], {"units": "meters", "bounds": "edges"})
+    xarray.Dataset(variables, {"z": z}).to_netcdf(tmp_path / "t.nc")
+    column = read_column(tmp_path / "t.nc", use={"omega": 0})
+    assert [cloud.tau for cloud in column.clouds] == [0.5, 2]
+    assert column.heights.values == (2500, 500, 0)
+
+
+def test_toml_is_known_by_its_contents(read):
+    assert read('[[ "layer" ]] / tau = 2 / omega = 1').tau == 2
+
+
+@pytest.mark.parametrize(
     ("text", "doubt", "use"),
     [
+        ("Hoehe,tau,ssa,g / 0,1,1,0 / 1,2,1,0", "If Hoehe is a height", {"height": "Hoehe"}),
+        ("sigma,tau,ssa,g / 0.9,1,1,0 / 0.1,2,1,0", "If sigma is a pressure", {"pressure": "sigma"}),
         ("tau,ssa,<cos> / 1,1,0.5", "scatter isotropically", {"g": "<cos>"}),
         ("tau,ssa / 0,1 / 1,1 / 3,1", "rises from 0", {"cumulative": "tau"}),
     ],
