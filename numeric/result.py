@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ from .problem.levels import BOUNDARIES, Level, checked_level
 from .problem.posing import Problem
 from .problem.sizes import MAX_STREAMS
 from .solvers.protocol import ENERGIES, Query, Reading, Solution, one_by_one
-from .value import Value
+from .value import Text, Value
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,7 +86,7 @@ class _Quantities:
 
     def text(
         self, name: str, mu: Numbers | None = None, phi: Numbers | None = None, *, mode: int | None = None
-    ) -> Any:
+    ) -> Text:
         """A quantity in decimals: the digits asked for or, in the limit, those that have settled."""
         value, error = self._reading(name, _View(mu, phi, mode))
         if self.digits is None:
@@ -99,16 +99,17 @@ class _Quantities:
 
     def error(
         self, name: str, mu: Numbers | None = None, phi: Numbers | None = None, *, mode: int | None = None
-    ) -> Any:
+    ) -> Value | None:
         """The proved radius of a quantity from the ball solver, or its estimated error in the limit.
 
         None from the other solvers.
         """
-        return self._reading(name, _View(mu, phi, mode)).error
+        error: Value | None = self._reading(name, _View(mu, phi, mode)).error
+        return error
 
     def error_text(
         self, name: str, mu: Numbers | None = None, phi: Numbers | None = None, *, mode: int | None = None
-    ) -> Any:
+    ) -> Text | None:
         """`error` in decimals. A proved radius is widened to hold about `text`, whose digits are rounded."""
         value, error = self._reading(name, _View(mu, phi, mode))
         if error is None:
@@ -305,8 +306,8 @@ def _repeated(value: Any, shape: tuple[int, ...]) -> Any:
     return np.repeat(np.asarray(value)[..., None], math.prod(shape), -1).reshape(np.shape(value) + shape)
 
 
-def _each(function: Any, value: Any, *others: Any) -> Any:
+def _each(function: Any, value: Any, *others: Any) -> Text:
     """Apply a function to a number, or to each number of an array, giving lists."""
     if isinstance(value, np.ndarray):
-        return np.frompyfunc(function, 1 + len(others), 1)(value, *others).tolist()
-    return None if value is None else function(value, *others)
+        return cast(Text, np.frompyfunc(function, 1 + len(others), 1)(value, *others).tolist())
+    return cast(Text, None if value is None else function(value, *others))

@@ -1,7 +1,8 @@
-"""The type of a result's numbers, as a type checker sees it."""
+"""The types of a result's numbers and of their texts, as a type checker sees them."""
 
 # mypy: disable-error-code="misc, override"
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,5 +31,12 @@ if TYPE_CHECKING:
         def __gt__(self, other: Any, /) -> Any: ...
         def __ge__(self, other: Any, /) -> Any: ...
 
+    class Text(str):
+        """A number in decimals, or nested lists of them for an array."""
+
+        def __getitem__(self, index: Any, /) -> "Text": ...
+        def __iter__(self) -> Iterator["Text"]: ...
+
 else:
     Value = float | np.ndarray
+    Text = str | list

@@ -16,9 +16,11 @@ from ..problem.coordinates import Axis
 from ..problem.exact import as_text, exact, quote
 from ..problem.light import Light
 from ..problem.planck import Planck
+from ..problem.sizes import MAX_DIGITS
 from .documents import Document, section, string
 from .names import parse_light
 from .shelf import Shelf
+from .synonyms import cosine
 from .text import blaming
 
 _SURFACE = ("albedo", "temperature", "planck")
@@ -26,7 +28,7 @@ _SPECTRUM = ("wavenumber", "band", "c2", "sigma")
 _RIVALS = {"surface": {"temperature", "planck"}, "spectrum": {"wavenumber", "band"}}
 _LIGHTS = {
     "diffuse": ("flux", "side"),
-    "beam": ("mu0", "phi0", "flux", "side"),
+    "beam": ("mu0", "sza", "phi0", "flux", "side"),
     "stream": ("stream", "flux"),
     "isotropic": ("intensity", "temperature", "side"),
     "none": (),
@@ -85,6 +87,12 @@ class Plan:
                     new
                 )
         return replace(self, document=document)
+
+    def with_cosines(self, precision: Mapping[str, Any]) -> "Plan":
+        """With each beam's `sza` as a `mu0` that is long enough for the keys `digits` and `certify`."""
+        if "light" not in self.document:
+            return self
+        return self.changed({"light": [_by_cosine(one, precision) for one in listed(self.document["light"])]})
 
     def sketch(self) -> Column:
         """Check every value. A flag may yet bring the spectrum that the temperatures need, so any will do."""
@@ -195,9 +203,7 @@ def _pair(value: Any) -> Any:
 
 def _light(source: object, spectrum: Document | None) -> Light:
     """A name such as "beam:0.5", or a table whose `kind` is a name, with or without its parameter."""
-    keys = {"kind": source} if isinstance(source, str) else source
-    if isinstance(keys, Mapping) and "sza" in keys:
-        raise InputError("a file holds exact numbers, so give mu0, the cosine of that angle; or use --sza")
+    keys = {"kind": source} if isinstance(source, str) else _by_cosine(source, {"digits": MAX_DIGITS})
     if not isinstance(keys, Mapping) or "kind" not in keys:
         raise InputError(f"give its kind: one of {', '.join(_LIGHTS)}")
     text = string(keys["kind"], "kind")
@@ -209,6 +215,18 @@ def _light(source: object, spectrum: Document | None) -> Light:
     if name not in keys:
         raise InputError(f"the light {kind} needs its {name}: write {kind}:VALUE, or give the key {name}")
     return parse_light(f"{kind}:{as_text(exact(keys[name], name))}", **_light_options(keys))
+
+
+def _by_cosine(source: Any, precision: Mapping[str, Any]) -> Any:
+    """A light that has an angle or a cosine is a beam."""
+    if not isinstance(source, Mapping) or not {"mu0", "sza"} & set(source):
+        return source
+    keys = {"kind": "beam", **source}
+    if "sza" in keys and str(keys["kind"]).strip().lower() == "beam":
+        if "mu0" in keys:
+            raise InputError("give mu0 or sza, not both")
+        keys["mu0"] = cosine(str(keys.pop("sza")), precision)
+    return keys
 
 
 def _light_options(keys: Document) -> Document:

@@ -58,7 +58,7 @@ def column_of_flags(flags: Mapping[str, Any]) -> Column:
     check_together(flags)
     if "column" in flags:
         [plan] = read_plans(flags["column"], hints_of(flags, Path()))
-        warn_of_replaced_light(flags, plan)
+        warn_of_replaced_light(flags, plan := plan.with_cosines(flags))
         with blaming(flags["column"]):
             return column_of(flags, plan)
     shelf = Shelf()

@@ -40,10 +40,10 @@ def with_synonyms(given: Mapping[str, Any], precision: Mapping[str, Any] | None 
     if "sza" in given:
         if (angles := Values(_items(given["sza"]), "sza")).count > _MAX_ANGLES:
             raise InputError(f"sza has more values than the limit of {_MAX_ANGLES}")
-        cosines = [_cosine(angle, _places(precision or given)) for angle in angles]
+        cosines = [cosine(angle, precision or given) for angle in angles]
     if "mu0" in given or "sza" in given:
         others = [light for light in _items(keys.get("light", [])) if light.lower() != "beam"]
-        keys["light"] = [*(f"beam:{cosine}" for cosine in cosines), *others]
+        keys["light"] = [*(f"beam:{mu0}" for mu0 in cosines), *others]
     return keys
 
 
@@ -53,15 +53,15 @@ def _places(keys: Mapping[str, Any]) -> int:
     return _FLOAT_DIGITS + _SPARE_DIGITS * bool(keys.get("certify"))
 
 
-def _cosine(angle: str, places: int) -> str:
-    """It is irrational but at 0° and 60°, so it is rounded, far past the digits that are asked for."""
+def cosine(angle: str, precision: Mapping[str, Any]) -> str:
+    """It is irrational but at 0° and 60°, so it is rounded, far past the digits that `precision` asks for."""
     from mpmath.ctx_mp import MPContext
 
     if not 0 <= (degrees := exact(angle.removesuffix("°"), "sza")) < 90:
         raise InputError(
             f"sza is the sun's angle from the zenith, and must lie in [0, 90), not {quote(angle)}"
         )
-    context, turn = MPContext(), (90 - degrees) / Fraction(180)
+    context, turn, places = MPContext(), (90 - degrees) / Fraction(180), _places(precision)
     context.dps = places + 10
     return as_text(
         exact(context.nstr(context.sinpi(context.mpf(turn.numerator) / turn.denominator), places), "mu0")

@@ -203,7 +203,7 @@ def _column_names(
     for plan in found:
         label = plan.label.replace(".", "p").replace(" ", "")
         names.append(name_for(Path(f"{stem[:24]}_{label}"), plans) if label else stem)
-        plans[names[-1]] = plan
+        plans[names[-1]] = plan.with_cosines(keys)
     return names
 
 

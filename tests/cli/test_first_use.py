@@ -2,11 +2,13 @@
 
 import os
 from decimal import Context, Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 import twonstream.cli.solve
+from twonstream.numeric.files import read_column
 
 SLAB = "solve --streams 4 --tau 1 --json"
 WIDE = Context(prec=60)
@@ -109,3 +111,13 @@ def test_a_lack_of_memory_gets_one_line(run, monkeypatch):
     done = run(f"{SLAB} --ssa 1")
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert "out of memory" in done.err
+
+
+@pytest.mark.parametrize("precision", ["", "--digits 40"])
+def test_an_angle_in_a_column_file_is_the_angle_of_the_flag(run, precision):
+    Path("c.toml").write_text("[[layer]]\ntau = 1\nssa = 0\n[[light]]\nsza = 45")
+    answer = run(f"{SLAB} --ssa 0 --sza 45 {precision}").json
+    assert run(f"solve c.toml --streams 4 --json {precision}").json == answer
+    assert run(f"{TABLE} c.toml -o t.csv {precision}").status == 0
+    assert f"mu0 = '{answer['problem']['light'].removeprefix('beam:')}'" in Path("t.csv").read_text()
+    assert abs(read_column("c.toml").light.sources[0].mu0 ** 2 - Fraction(1, 2)) < Fraction(1, 10**1000)
