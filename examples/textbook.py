@@ -14,6 +14,7 @@ from twonstream.symbolic import (
     M_d,
     M_u,
     Omega,
+    P,
     S,
     bases,
     bra,
@@ -22,8 +23,10 @@ from twonstream.symbolic import (
     equal,
     eta,
     exp,
+    greater,
     i,
     i2,
+    integral,
     j,
     k,
     kappa,
@@ -48,6 +51,7 @@ from twonstream.symbolic import (
     tau,
     tau_c,
     w,
+    x,
 )
 
 a, b = sympy.symbols("a b", positive=True)  # thicknesses
@@ -307,4 +311,84 @@ claim(
     "A dark cloud reflects by single scattering.",
     equal(series(R, omega, 2), gamma_2 * (1 - sympy.exp(-2 * sqrt(3) * tau_c)) / (2 * sqrt(3))),
     n_max=1,
+)
+
+# Elementary functions
+claim(
+    "two-ways",
+    "The reflectance of a half space, written without a difference.",
+    equal((1 - sqrt(1 - omega)) / (1 + sqrt(1 - omega)), omega / (1 + sqrt(1 - omega)) ** 2),
+)
+claim(
+    "half-angle",
+    "The weight of a mode, in tanh and in exponentials.",
+    equal(tanh(tau_c / 2), sinh(tau_c) / (1 + cosh(tau_c)), (1 - exp(-tau_c)) / (1 + exp(-tau_c))),
+)
+claim(
+    "absorptance",
+    "A beam loses less than τ_c, and more than τ_c/(1 + τ_c).",
+    greater(tau_c, 1 - exp(-tau_c), tau_c / (1 + tau_c)),
+)
+claim(
+    "slant",
+    "Diffuse light is dimmed more than a vertical beam.",
+    greater(exp(-tau_c), sum_over(k, w(k) * exp(-tau_c / mu[k]))),
+)
+claim(
+    "resonance",
+    "Single scattering stays finite where the line of sight meets the beam.",
+    equal(limit((exp(-tau_c / a) - exp(-tau_c / b)) / (a - b), a, b), tau_c * exp(-tau_c / b) / b**2),
+)
+claim(
+    "weak-scattering",
+    "A dark half space reflects a quarter of its albedo.",
+    equal(series((1 - sqrt(1 - omega)) / (1 + sqrt(1 - omega)), omega, 3), omega / 4 + omega**2 / 8),
+)
+
+# Sums and integrals
+claim(
+    "forward-peak", "A truncated delta function has the height 4n².", equal(sum_over(l, 2 * l + 1), 4 * n**2)
+)
+claim(
+    "christoffel-darboux",
+    "The formula of Christoffel and Darboux.",
+    equal(
+        (x - z) * sum_over(l, (2 * l + 1) * P(l, x) * P(l, z)),
+        2 * n * (P(2 * n, x) * P(2 * n - 1, z) - P(2 * n - 1, x) * P(2 * n, z)),
+    ),
+)
+claim(
+    "gauss-weights",
+    "The Gauss weights, from the slope of P_2n.",
+    equal(w(i), 2 / ((1 - mu[i] ** 2) * derivative(P(2 * n, x), x).at(x, mu[i]) ** 2)),
+)
+claim("marshak", "A half-range moment of Marshak's conditions.", equal(8 * integral(x * P(2, x), 0, 1), 1))
+claim("half-norm", "Each hemisphere has half the norm.", equal(integral(P(l, x) ** 2, 0, 1), 1 / (2 * l + 1)))
+claim(
+    "henyey-greenstein",
+    "The mean cosine of Henyey and Greenstein's phase function is g.",
+    equal(integral(x * (1 - g**2) / sqrt(1 + g**2 - 2 * g * x) ** 3) / 2, g),
+    where=[g > -1, g < 1],
+)
+
+# DISORT's streams
+claim(
+    "disort-flux",
+    "Double-Gauss gets the flux of isotropic light right, as Gauss does not.",
+    equal(4 * bra(0) * mu_u * ket(0), 1),
+    quadrature="double-gauss",
+)
+claim(
+    "disort-phase",
+    "The truncated phase function is normalised on the streams.",
+    equal(sum_over(i, w(i) * sum_over(l, (2 * l + 1) * p[l] * P(l, mu[i]) * P(l, mu[i2]))), 2),
+    quadrature="double-gauss",
+)
+claim(
+    "disort-energy",
+    "A white cloud conserves energy, and keeps isotropic light isotropic.",
+    equal(bra(0) * Omega, bra(0)),
+    equal(S * ket(0), ket(0)),
+    conservative=True,
+    quadrature="double-gauss",
 )

@@ -81,7 +81,7 @@ def _joined(names: Iterable[str]) -> list[str]:
 def _bare(name: str) -> str:
     """Figure 3 is fig3, and Eq. (52) is 52."""
     if cited := _CITATION.fullmatch(name.strip()):
-        return f"{'fig' if cited['figure'] else ''}{cited['number']}"
+        return f"{'fig' if cited['figure'] else ''}{int(cited['number'])}"
     return name.strip("()")
 
 

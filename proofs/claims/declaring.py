@@ -134,6 +134,7 @@ def claim(
     conservative: bool = False,
     where: Sequence[sympy.Rel] = (),
     by: Sequence[Relation] = (),
+    quadrature: str = "gauss",
     latex: str = "",
     remark: str = "",
     correction: Correction | None = None,
@@ -143,7 +144,8 @@ def claim(
 
     A formula speaks of every n from `n_min` (to `n_max`, if given), of every ω̃ unless `conservative`, and
     of every value of its free indices and parameters that meets `where`. `by` lists lemmas: each is proved,
-    then used. `after` places a claim from the paper's running text after an equation.
+    then used. With `quadrature="double-gauss"`, the streams are DISORT's. `after` places a claim from the
+    paper's running text after an equation.
     """
     if not (isinstance(id, str) and id and isinstance(statement, str)):
         raise ClaimError("a claim begins with two strings, its id and its statement")
@@ -151,7 +153,7 @@ def claim(
         raise ClaimError("where and by take lists")
     if not (isinstance(latex, str) and isinstance(correction, Correction | None)):
         raise ClaimError("latex takes a string, and correction takes corrected(...)")
-    scope = Scope(n_min, n_max, bool(conservative), tuple(where), tuple(by))
+    scope = Scope(n_min, n_max, bool(conservative), tuple(where), tuple(by), quadrature=quadrature)
     made = Claim(id, statement, tuple(map(_accepted, parts)), scope, latex, remark, correction, after)
     if (claims := _declared.get()) is not None:
         claims.append(made)

@@ -81,6 +81,7 @@ class Formula(Check):
             conservative=statement.conservative,
             before=self.scope.before,
             conditions=statement.conditions,
+            double_gauss=self.scope.double_gauss,
         )
 
     def _sizes(self, usual: int) -> Iterator[Instances]:

@@ -25,6 +25,7 @@ from ...symbolic.terms import Atom, Expansion, Exponential, Kind, Scalar, Term
 from ...symbolic.typesetting import scalar_text
 from . import closed
 from .analysis import Region
+from .double_gauss import DoubleGauss, DoubleGaussSample
 from .points import Point, Space
 from .sample import BITS, DIGITS, DRAWS, Sample, UndefinedError
 from .statement import Statement, names
@@ -65,6 +66,7 @@ class Instances:
         self.n = n
         self.indices = statement.index_values(n)
         self.space = Space(statement, n)
+        self.double_gauss = statement.scope.double_gauss
 
     def quickly(self, link: Relation) -> Trial:
         trial = self.at_samples(link, draws=1)
@@ -86,7 +88,9 @@ class Instances:
         used = names(link)
         if link.sign != "=" or (self.n > _MAX_N_WITH_STREAMS and used & {*STREAM_ATOMS, "cosine", "weight"}):
             return Trial(Result.UNSUPPORTED, "It is beyond exact arithmetic.")
-        model = _model(self.n, self.statement.conservative, bool(used & {"moment", "phase", "omega"}))
+        model = _model(
+            self.n, self.statement.conservative, bool(used & {"moment", "phase", "omega"}), self.double_gauss
+        )
         trial = Trial(Result.AGREE)
         try:
             for where, left, right in self._pairs(link, model):
@@ -108,7 +112,14 @@ class Instances:
             for conservative, region in self._regions(link):
                 with suppress(ZeroDivisionError):
                     answers.append(
-                        closed.holds(link.difference, self.n, self.indices, region, conservative=conservative)
+                        closed.holds(
+                            link.difference,
+                            self.n,
+                            self.indices,
+                            region,
+                            conservative=conservative,
+                            double_gauss=self.double_gauss,
+                        )
                     )
             if answers and all(answers):
                 return Trial(Result.AGREE)
@@ -184,7 +195,7 @@ class Instances:
         return trial
 
     def _sample(self, point: Point) -> Sample:
-        return _sample(self.n, point)
+        return _sample(self.n, point, self.double_gauss)
 
     def _pairs(self, link: Relation, model: Evaluator) -> Iterator[tuple[str, Any, Any]]:
         """(where, left, right) for each value of the indices and each entry."""
@@ -203,8 +214,8 @@ class Instances:
 
 
 @lru_cache(maxsize=128)
-def _sample(n: int, point: Point) -> Sample:
-    return point.sample(2 * n)
+def _sample(n: int, point: Point, double_gauss: bool) -> Sample:
+    return (DoubleGaussSample if double_gauss else Sample)(2 * n, point.omega, point.draw, dict(point.values))
 
 
 class _Component(sympy.Symbol):  # type: ignore[misc]
@@ -216,9 +227,14 @@ class _Model(Model):
         return super()._vector(name).applyfunc(lambda entry: _Component(entry.name, real=True))
 
 
+class _DoubleGaussModel(DoubleGauss, _Model):
+    pass
+
+
 @lru_cache(maxsize=32)
-def _model(n: int, conservative: bool, by_moments: bool) -> Model:
-    return _Model(2 * n, 1 if conservative else None, symbolic_moments(2 * n) if by_moments else None)
+def _model(n: int, conservative: bool, by_moments: bool, double_gauss: bool) -> Model:
+    kind = _DoubleGaussModel if double_gauss else _Model
+    return kind(2 * n, 1 if conservative else None, symbolic_moments(2 * n) if by_moments else None)
 
 
 def needs_closed_form(link: Relation) -> bool:

@@ -7,6 +7,7 @@ from math import inf
 
 import sympy
 
+from ...numeric.problem.posing import QUADRATURES
 from ...symbolic.relations import Relation
 from ...symbolic.typesetting import plain, scalar_latex
 from .conditions import Conditions
@@ -25,6 +26,7 @@ class Scope:
     where: tuple[sympy.Rel, ...] = ()
     by: tuple[Relation, ...] = ()
     before: float = inf
+    quadrature: str = "gauss"
 
     def __post_init__(self) -> None:
         sizes = self.n_min, self.n_min if self.n_max is None else self.n_max
@@ -32,7 +34,13 @@ class Scope:
             raise ClaimError(f"n_min and n_max must be whole numbers with 1 ≤ n_min ≤ n_max ≤ {MAX_N}")
         if not all(isinstance(premise, Relation) for premise in self.by):
             raise ClaimError("by takes a list of equations")
+        if self.quadrature not in QUADRATURES:
+            raise ClaimError(f"quadrature must be 'gauss' or 'double-gauss', not {self.quadrature!r}")
         _ = self.conditions
+
+    @property
+    def double_gauss(self) -> bool:
+        return self.quadrature == "double-gauss"
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -40,6 +48,7 @@ class Scope:
 
     def latex(self) -> str:
         parts = [r"\tilde{\omega} = 1"] if self.conservative else []
+        parts += [r"\mathrm{double{-}Gauss}"] if self.double_gauss else []
         if self.n_max is not None:
             parts.append(
                 f"n = {self.n_min}" if self.n_min == self.n_max else rf"{self.n_min} \le n \le {self.n_max}"

@@ -7,7 +7,7 @@ from ...symbolic.notation import thermal_intensity
 from ...symbolic.scalars import planck
 from ...symbolic.terms import as_term, named
 from .. import claim, corrected
-from ..claims.special import definition
+from ..claims.special import assuming, definition
 from .common.quantities import (
     c,
     dtau,
@@ -93,10 +93,12 @@ claim(
 )
 claim(
     "45",
-    "Without absorption, the flux and the dipole moment are the same at every height.",
+    "Without absorption, the flux and the dipole moment are the same at every height. The same proof "
+    "serves for double-Gauss streams.",
     equal(named(r"Z(\tau)", flux(glow)), named("Z(0)", flux(thermal_intensity(0)))),
     equal(bra(1) * glow, bra(1) * thermal_intensity(0)),
     equal(bra(1) * bases(), bra(1) * bases(0)),
+    assuming(equal(bra(1) * bases(), bra(1) * bases(0)), quadrature="double-gauss"),
     conservative=True,
 )
 claim(

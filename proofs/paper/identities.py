@@ -12,10 +12,12 @@ from ...symbolic import (
     equal,
     eta,
     ket,
+    limit,
     mu,
     mu_d,
     mu_u,
     n,
+    omega,
     one,
     sigma,
     sigma_d,
@@ -28,9 +30,7 @@ from ...symbolic.notation import incoming, incoming_inverse
 from ...symbolic.terms import named
 from .. import claim
 from ..claims.special import assuming
-from .common.near_limits import vanishes_with_absorption
 from .common.quantities import light, light_in, light_out
-from .common.theorems import by_continuity
 
 claim(
     "114",
@@ -97,9 +97,5 @@ claim(
 claim(
     "122",
     "The emission of an isothermal cloud vanishes as ω̃ → 1.",
-    by_continuity(
-        [equal(emissivity * ket(0) * B, 0)],
-        lambda: vanishes_with_absorption(bra(0) * emissivity * ket(0), bra(1) * emissivity * ket(0)),
-    ),
-    latex=r"\mathcal{E}|0)B = (\hat{1} - \mathcal{S})|0)B \to 0",
+    equal(limit(emissivity * ket(0) * B, omega, 1), 0),
 )

@@ -32,6 +32,7 @@ NO_HAT = Meaningless(
     "The paper defines no ω̂, and a hat marks a matrix. The text around it speaks of the number ω̃."
 )
 MISPRINT = "Nothing depends on it: it is a misprint, and later lines use the right symbol."
+EFFICIENCY = equal(eta, one - omega / 2 * p)
 
 claim(
     "23",
@@ -39,7 +40,10 @@ claim(
     NO_HAT,
     latex=r"\hat{\eta} = \hat{1} - \frac{\hat{\omega}}{2}\hat{p}",
     correction=corrected(
-        "Read ω̃ for ω̂.", assuming(equal(eta, one - omega / 2 * p), n_max=4), consequence=MISPRINT
+        "Read ω̃ for ω̂. The line is then the definition of η.",
+        assuming(EFFICIENCY, n_max=4),  # A proof would take it as given, so it is held against the matrices.
+        consequence=MISPRINT,
+        latex=EFFICIENCY.latex(),
     ),
 )
 claim(

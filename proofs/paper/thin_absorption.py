@@ -1,15 +1,12 @@
 """Thin clouds, (149)–(158): the scattering matrix to first order, and absorption."""
 
-from collections.abc import Iterator
-
 from sympy import Rational, exp, pi
 
 from ...symbolic import (
-    M_d,
     M_u,
+    Omega,
     S,
     bra,
-    derivative,
     equal,
     eta,
     i,
@@ -20,19 +17,17 @@ from ...symbolic import (
     mu_u,
     omega,
     one,
+    series,
     sigma,
     sigma_d,
     sigma_u,
     stream_ket,
     sum_over,
-    tau,
     tau_c,
     w,
 )
-from ...symbolic.terms import Term, named
-from .. import claim, close, corrected
-from ..deciding.check import Check
-from .common.near_limits import SMALL, measured, tends_to
+from .. import claim, corrected
+from .common.near_limits import tends_to
 from .common.quantities import (
     absorbed,
     any_flux,
@@ -40,47 +35,24 @@ from .common.quantities import (
     dtau,
     half,
     half_isotropic,
-    light,
     mean_cosine,
     thin_albedo,
     thin_scattering,
 )
-from .common.theorems import ByTheorem, Theorem, by_polya
+from .common.theorems import by_polya
 
 Z = any_flux
-
-# What the thin S gets wrong for a cloud of thickness τ.
-slope = (sigma_u - sigma_d) * eta
-error = (one - tau * slope) * (M_u * light(0) + M_d * light()) - (M_d * light(0) + M_u * light())
-
-
-def at_zero(term: Term) -> Term:
-    return named(r"\left[#0\right]_{\tau=0}", term.at(tau, 0), term)
-
-
-def slope_of_a_thin_cloud() -> Iterator[Check]:
-    for row, column in [(0, 0), (1, 1), (2, 0)]:
-        change = bra(row) * (one - S.at(tau_c, SMALL)) * ket(column) / SMALL
-        found, expected = (measured(term, 2, half) for term in (change, bra(row) * slope * ket(column)))
-        # The next order is dτ times the square of the largest secant, which is 3.
-        yield close(found, expected, f"⟨{row}|1 − S|{column})/dτ at dτ = 1e-20, n = 2", rel=100 * SMALL)
-
 
 claim(
     "149",
     "To first order in the thickness dτ, S is 1 − dτ(ς_u − ς_d)η.",
-    ByTheorem(
-        Theorem.TAYLOR,
-        [equal(at_zero(error), 0), equal(at_zero(derivative(error)), 0)],
-        [slope_of_a_thin_cloud],
-        so="The function of τ is the printed S times the incoming light, less the outgoing light.",
-    ),
-    latex=equal(thin_scattering, thin_scattering.value).latex(),
+    equal(series(S, tau_c, 2).at(tau_c, dtau), thin_scattering, thin_scattering.value),
 )
 claim(
     "150",
     "To first order in the thickness dτ, Ω is 1 − dτ·η(ς_u − ς_d).",
     equal(
+        series(Omega, tau_c, 2).at(tau_c, dtau),
         thin_albedo,
         (mu_u - mu_d) * thin_scattering * (sigma_u - sigma_d),
         one - dtau * eta * (sigma_u - sigma_d),

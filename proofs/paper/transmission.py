@@ -2,11 +2,10 @@
 
 from sympy import pi
 
-from ...symbolic import M_d, M_u, Omega, bra, equal, mu_d, mu_u
+from ...symbolic import M_d, M_u, Omega, bra, equal, limit, mu_d, mu_u, omega
 from ...symbolic.terms import Term, named
 from .. import claim
 from ..claims.special import definition
-from .common.near_limits import vanishes_with_absorption
 from .common.quantities import (
     IN,
     OUT,
@@ -21,7 +20,6 @@ from .common.quantities import (
     reflected,
     transmitted,
 )
-from .common.theorems import by_continuity
 
 flux_in, flux_out = (
     named(rf"|Z{IN}\}}", boundary_flux(light_in)),
@@ -83,11 +81,7 @@ claim(
 claim(
     "132",
     "The absorption of light from either side vanishes as ω̃ → 1.",
-    by_continuity(
-        [equal(absorbed("d"), absorbed("u"), 0)],
-        lambda: vanishes_with_absorption(absorbed("d"), absorbed("u")),
-    ),
-    latex=r"A_{\mathbf{d}} \to 0, \quad A_{\mathbf{u}} \to 0",
+    equal(limit(absorbed("d"), omega, 1), limit(absorbed("u"), omega, 1), 0),
 )
 definition(
     "133",

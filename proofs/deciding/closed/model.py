@@ -16,6 +16,7 @@ from ....symbolic.model import Model
 from ....symbolic.notation import Scattering
 from ....symbolic.terms import Expansion, Kind, Term
 from ..analysis import Region, limit_of, series_of, vanishes
+from ..double_gauss import DoubleGauss
 from ..prover import NoProofError
 from ..prover.blocks.field import TooCoarseError
 from .expansions import Expander
@@ -28,11 +29,19 @@ _MAX_HANDED_ON = 600  # terms of an entry that the analysis of scalars is given
 _NEARBY = Rational(1, 1000)
 
 
-def holds(gap: Term, n: int, indices: Iterable[Values], region: Region, *, conservative: bool) -> bool:
+def holds(
+    gap: Term,
+    n: int,
+    indices: Iterable[Values],
+    region: Region,
+    *,
+    conservative: bool,
+    double_gauss: bool = False,
+) -> bool:
     """Whether it is certainly zero. Raises ZeroDivisionError if it is nowhere defined."""
     fineness, indices = 1, list(indices)
     while fineness <= _MAX_FINENESS:
-        model = _Closed(2 * n, Radicals(region, fineness), conservative)
+        model = (_DoubleGauss if double_gauss else _Closed)(2 * n, Radicals(region, fineness), conservative)
         try:
             return all(model.is_zero(entry) for at in indices for entry in _entries(model.value(gap, at)))
         except TooCoarseError as error:
@@ -195,3 +204,7 @@ class _Closed(Evaluator):
         if answer is None or answer.is_infinite:
             raise NoClosedFormError("a limit or a series has no closed form")
         return self._exact(answer.xreplace({root: step.meaning}))
+
+
+class _DoubleGauss(DoubleGauss, _Closed):
+    pass

@@ -4,7 +4,7 @@ import sympy
 from sympy import Expr
 
 from ....symbolic.scalars import legendre, legendre_derivative
-from ....symbolic.terms import Expansion, Integral
+from ....symbolic.terms import Expansion
 from ....symbolic.typesetting import scalar_text
 from ..analysis import integral_of, is_nonzero, limit_of, series_of
 from ..analysis.smoothness import divisors
@@ -22,9 +22,9 @@ _VARIABLES = [sympy.Dummy("x", real=True) for _ in range(16)]  # one for each de
 _HALVES = {(0, 1), (-1, 0)}
 
 
-def integrated(factor: Expr, term: Integral) -> Expr:
+def integrated(factor: Expr, x: Expr, first: Expr | int, last: Expr | int) -> Expr:
     inner = sympy.Dummy(real=True)
-    return _integral(factor.xreplace({term.variable: inner}), inner, term.first, term.last)
+    return _integral(factor.xreplace({x: inner}), inner, first, last)
 
 
 def expanded(factor: Expr, term: Expansion) -> Expr:

@@ -68,7 +68,8 @@ def _forms(expr: Expr, case: Case, setting: Setting) -> Iterator[tuple[Expr, lis
     """The expression, and the same with fewer Legendre polynomials."""
     yield expr, []
     calls = [call for call in variables(expr) if call.func == legendre]
-    if (reduced := expr.xreplace(textbook.in_two_degrees(calls, 2 * case.n))) != expr:
+    nodal = None if setting.double_gauss else 2 * case.n
+    if (reduced := expr.xreplace(textbook.in_two_degrees(calls, nodal))) != expr:
         yield reduced, [Law.BONNET]
     if at_zero := {call: textbook.at_zero(call.args[0]) for call in calls if call.args[1] == 0}:
         yield normal(expr.xreplace(at_zero), case, setting), [Law.AT_ZERO]

@@ -30,6 +30,7 @@ class Setting:
     whole: bool = False  # Keep each S in one piece, or else take it apart into V and 𝓘⁻¹.
     sealed: bool = False  # Keep every operator in one piece, and apply no rule.
     conditions: tuple[sympy.Rel, ...] = ()  # inequalities on the parameters
+    double_gauss: bool = False  # The streams are DISORT's, and not the roots of P_2n.
 
     def use(self, law: Law) -> None:
         if law not in self.allowed:
@@ -118,6 +119,9 @@ def _indexed(function: sympy.FunctionClass, index: Expr, case: Case, setting: Se
 def _legendre(degree: Expr, x: Expr, case: Case, setting: Setting) -> Expr:
     if not case.implies(degree):
         raise NoProofError(f"the degree {degree} may be negative")
+    if setting.double_gauss and ((x + 1) / 2).func == cosine and case.zero(degree - case.n):
+        setting.used.add(Law.STREAMS)
+        return sympy.S.Zero
     if x.could_extract_minus_sign():
         setting.used.add(Law.PARITY)
         return (-1 if case.odd(degree) else 1) * _legendre(degree, -x, case, setting)
@@ -127,7 +131,7 @@ def _legendre(degree: Expr, x: Expr, case: Case, setting: Setting) -> Expr:
     if x == 0 and not degree.is_Integer and case.odd(degree):
         setting.used.add(Law.PARITY)
         return sympy.S.Zero
-    if x.func == cosine and case.zero(degree - 2 * case.n):
+    if x.func == cosine and not setting.double_gauss and case.zero(degree - 2 * case.n):
         setting.used.add(Law.STREAMS)
         return sympy.S.Zero
     return sympy.legendre_poly(degree, x) if degree.is_Integer else legendre(degree, x)
@@ -146,7 +150,8 @@ def lowered(expr: Expr, case: Case, setting: Setting) -> Expr:
             root = sympy.Dummy()
             if (polynomial := expr.xreplace({x: root})).is_polynomial(root):
                 setting.used.add(Law.STREAMS)
-                expr = sympy.rem(polynomial, sympy.legendre_poly(2 * pairs, root), root).xreplace({root: x})
+                nodal = (pairs, 2 * root - 1) if setting.double_gauss else (2 * pairs, root)
+                expr = sympy.rem(polynomial, sympy.legendre_poly(*nodal), root).xreplace({root: x})
     return expr
 
 

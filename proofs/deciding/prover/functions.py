@@ -10,6 +10,7 @@ from ....symbolic.media import DEGREE, when
 from ....symbolic.scalars import RANGES, cosine, i, l, rate
 from ....symbolic.terms import Atom, Exponential, Inverse, Kind, Scalar, Term, as_term, one
 from .cases import Case
+from .coefficients import Setting
 from .products import has_words, meaning, term_of
 
 Reduce = Callable[[Term], Expr]
@@ -57,7 +58,7 @@ def as_number(term: Inverse | Exponential, reduced: Reduce) -> Term | None:
     return as_term(1 / value if isinstance(term, Inverse) else sympy.exp(value))
 
 
-def spectral(function: Atom) -> Term | None:
+def spectral(function: Atom, setting: Setting) -> Term | None:
     """As a sum over the basis in which it is diagonal, if there is one."""
     atoms = [part for part in meaning(function).walk() if isinstance(part, Atom)]
     names = {atom.name for atom in atoms if atom.medium is None or atom.medium.albedo != 0}
@@ -65,16 +66,18 @@ def spectral(function: Atom) -> Term | None:
         return paper.sum_over(
             _STREAM, function * paper.stream_ket(_STREAM) * paper.stream_bra(_STREAM), *RANGES[i]
         )
-    if {atom.name for atom in atoms} <= {"one", "eta", "phase", "reflection"}:
+    if not setting.double_gauss and {atom.name for atom in atoms} <= {"one", "eta", "phase", "reflection"}:
         return paper.sum_over(_DEGREE, function * paper.ket(_DEGREE) * paper.bra(_DEGREE), *RANGES[l])
     return None
 
 
-def by_projections(medium: Expr, case: Case) -> Term | None:
+def by_projections(medium: Expr, case: Case, setting: Setting) -> Term | None:
     """η, if all but a few of the moments are equal. So it is for isotropic and for Rayleigh scattering."""
     usual = 1 - medium.albedo * medium.general_law
     degrees = {call.args[1] for call in medium.law.atoms(when) if call.args[0] == DEGREE}
     if usual.has(DEGREE) or not all(degree.is_Integer for degree in degrees):
+        return None
+    if setting.double_gauss and usual != 1:  # There the projections do not add up to 1.
         return None
     present = (m for m in sorted({sympy.S.Zero, *degrees}) if case.nonnegative(2 * case.n - 1 - m))
     return usual * one + sum((medium.efficiency(m) - usual) * paper.ket(m) * paper.bra(m) for m in present)

@@ -37,6 +37,11 @@ class Law(Enum):
     DEPTHS = Basis.DEFINITION, "τ_i (81)"
     PROJECTORS = Basis.DEFINITION, "M_d and M_u (99)"
     BASES = Basis.DEFINITION, "V holds the bases (56), (60), (79)"
+    DOUBLE_STREAMS = (
+        Basis.DEFINITION,
+        "the double-Gauss streams are a basis of eigenvectors of μ, and ⟨l| is ½Σ P_l(μ_i)⟨μ_i|",
+    )
+    SOLVABLE = Basis.DEFINITION, "S exists wherever the incoming light fixes the light inside"
 
     EIGENBASIS = Basis.CLAIM, "the eigenvectors of μ (7)", "7"
     ORTHOGONAL = Basis.CLAIM, "different streams are orthogonal (orthogonal)", "orthogonal", 7.5
@@ -56,6 +61,10 @@ class Law(Enum):
     ORTHOGONALITY = Basis.TEXTBOOK, "orthogonality of the Legendre polynomials"
     PARITY = Basis.TEXTBOOK, "P_l(1) = 1 and P_l(−μ) = (−1)^l P_l(μ)"
     GAUSS = Basis.TEXTBOOK, "the Gauss rule is symmetric, has positive weights, and is exact to degree 4n−1"
+    DOUBLE_GAUSS = (
+        Basis.TEXTBOOK,
+        "double-Gauss is symmetric, has positive weights, and is exact to degree 2n−1 in each hemisphere",
+    )
     DISTINCT = Basis.TEXTBOOK, "the roots of P_2n are real, distinct and not zero"
     CONSTANT = Basis.TEXTBOOK, "a function whose derivative vanishes is constant"
     LEGENDRE = Basis.TEXTBOOK, "Legendre's equation, and (1 − μ²)P_l′ = (l+1)(μP_l − P_(l+1))"

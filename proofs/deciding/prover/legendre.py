@@ -86,8 +86,11 @@ def kernel(count: Expr, x: Expr, y: Expr) -> Expr:
     return count * (a * d - b * c) / (x - y)
 
 
-def in_two_degrees(calls: Iterable[Expr], streams: Expr) -> dict[Expr, Expr]:
-    """By Bonnet's recurrence, all whose degrees are a fixed distance apart in terms of two neighbours."""
+def in_two_degrees(calls: Iterable[Expr], nodal: Expr | None) -> dict[Expr, Expr]:
+    """By Bonnet's recurrence, all whose degrees are a fixed distance apart in terms of two neighbours.
+
+    The cosines of the streams are roots of the polynomial of degree `nodal`.
+    """
     families = defaultdict(list)
     for call in calls:
         shift, start = call.args[0].expand().as_coeff_Add()
@@ -95,8 +98,8 @@ def in_two_degrees(calls: Iterable[Expr], streams: Expr) -> dict[Expr, Expr]:
     changes = {}
     for (start, x), members in families.items():
         shifts = [shift for shift, _ in members]
-        at_root = x.func == cosine and (nodal := sympy.expand(streams - start)).is_Integer
-        low = int(nodal) - 1 if at_root else min(shifts)
+        at_root = nodal is not None and x.func == cosine and (gap := sympy.expand(nodal - start)).is_Integer
+        low = int(gap) - 1 if at_root else min(shifts)
         values = {low: legendre(start + low, x), low + 1: 0 if at_root else legendre(start + low + 1, x)}
         for m, step in [
             *((m, 1) for m in range(low + 1, max(shifts))),

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from ....symbolic.media import PHASE
 from ....symbolic.notation import S
-from ....symbolic.scalars import tau_c
+from ....symbolic.scalars import tau_c, weight
 from ....symbolic.terms import Add, Atom, Exponential, Inverse, Kind, Scalar, Term, one
 from ..analysis.polynomials import Ring, generators
 from .cases import NoProofError
@@ -46,6 +46,13 @@ class Product:
             tuple(atom.mapped(lambda part: part.xreplace(change)) for atom in self.atoms),
             tuple((index, first.xreplace(change), last.xreplace(change)) for index, first, last in self.sums),
         )
+
+    def streams_innermost(self) -> "Product":
+        """With the sums that carry a weight moved inside, where the Gauss rule may close them."""
+        indices = [index for index, *_ in self.sums]
+        if any(sympy.Tuple(*span[1:]).has(*indices) for span in self.sums):
+            return self
+        return replace(self, sums=tuple(sorted(self.sums, key=lambda span: self.factor.has(weight(span[0])))))
 
     def words(self) -> list[Word]:
         """The closed brackets ⟨…|…), which commute with everything, and then what is left open."""

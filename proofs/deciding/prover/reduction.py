@@ -34,6 +34,7 @@ from . import functions, legendre
 from .calculus import evaluated, expanded, integrated
 from .cases import Case, Fork, NoProofError, Question
 from .coefficients import Setting, normal, require_index
+from .double_gauss import RULES_FOR_DOUBLE_GAUSS
 from .laws import RULES, SPECTRA, Law, Rule
 from .products import Product, Range, Word, as_atom, is_hard, numerator, opaque, total
 from .sums import as_one_sum, closed_sum
@@ -99,7 +100,10 @@ class Reducer:
                 head = Product(sympy.S.One, sums=((index, term.first, term.last),))
                 return [head * part for part in self._products(term.body.substituted({term.variable: index}))]
             case Integral():
-                return [replace(part, factor=integrated(part.factor, term)) for part in self._separated(term)]
+                span = term.variable, term.first, term.last
+                return [
+                    replace(part, factor=integrated(part.factor, *span)) for part in self._separated(term)
+                ]
             case Expansion(kind=Kind.SCALAR):
                 return [self._expanded(term)]
             case Expansion():
@@ -159,7 +163,7 @@ class Reducer:
         for place in range(len(product.sums)) if self.setting.completeness else ():
             if (joined := self._joined(self._completed(product, place), place)) is not None:
                 return self._add(joined)
-        return self._summed(product)
+        return self._summed(product.streams_innermost())
 
     def _word(self, word: Word) -> Expr:
         if word not in self._words:
@@ -172,7 +176,8 @@ class Reducer:
     def _rewritten(self, word: Word) -> Expr:
         if self.setting.sealed:
             return opaque(word)
-        if (products := self._first_match(RULES, word)) is not None:
+        rules = RULES_FOR_DOUBLE_GAUSS if self.setting.double_gauss else RULES
+        if (products := self._first_match(rules, word)) is not None:
             return self._add(products)
         if self.setting.whole and (value := self._of_functions(word)) is not None:
             return value
@@ -189,7 +194,9 @@ class Reducer:
         """By what is known of an η of few moments, an S, an inverse or an exponential."""
         product = Product(sympy.S.One, word)
         for place, atom in enumerate(word):
-            if atom.name == "eta" and (parts := functions.by_projections(atom.medium, self.case)):
+            if atom.name == "eta" and (
+                parts := functions.by_projections(atom.medium, self.case, self.setting)
+            ):
                 self.setting.use(Law.PHASE)
                 return self._add(self._spliced(product, place, place + 1, parts))
         for place, (left, right) in enumerate(pairwise(word)):
@@ -201,7 +208,7 @@ class Reducer:
                 return self._add(self._spliced(product, place, place + 2, image))
         is_bracket = (word[0].kind, word[-1].kind) == (Kind.BRA, Kind.KET)
         for place, atom in enumerate(word) if self.setting.spectra and is_bracket else ():
-            if atom.name in _FUNCTIONS and (parts := functions.spectral(atom)):
+            if atom.name in _FUNCTIONS and (parts := functions.spectral(atom, self.setting)):
                 self.setting.use(Law.STREAM_BASIS)
                 return sympy.Add(*map(self._summed, self._spliced(product, place, place + 1, parts)))
         return None
@@ -272,7 +279,12 @@ class Reducer:
 
     def _projection(self, pair: str, first: Expr, last: Expr) -> Term | None:
         half = self.case.n
-        if pair == "ket bra" and first in (0, 1, 2) and last == 2 * half - 1:
+        if (
+            pair == "ket bra"
+            and not self.setting.double_gauss
+            and first in (0, 1, 2)
+            and last == 2 * half - 1
+        ):
             self.setting.used.add(Law.DUAL)
             return one - sum(ket(l) * bra(l) for l in range(first))
         wholes = {(1, 2 * half): one, (1, half): M_d, (half + 1, 2 * half): M_u}
@@ -353,9 +365,19 @@ class Reducer:
         else:
             factor, power, degrees = legendre.split(summand / weight(index), cosine(index)) or (0, 0, [])
         degree = sympy.S(power + sum(degrees))
-        if factor != 1 or degree.has(index) or len(degrees) > 2 or self.case.odd(degree):
+        if factor != 1 or degree.has(index) or len(degrees) > 2:
+            return None
+        if self.setting.double_gauss:
+            return self._double_gauss_rule(summand / weight(index), cosine(index), degree)
+        if self.case.odd(degree):
             return None
         if not self.case.nonnegative(4 * self.case.n - 1 - degree):
             return None
         self.setting.used.update([Law.GAUSS, Law.ORTHOGONALITY])
         return normal(legendre.integral(power, degrees) / 2, self.case, self.setting)
+
+    def _double_gauss_rule(self, polynomial: Expr, x: Expr, degree: Expr) -> Expr | None:
+        if not self.case.nonnegative(2 * self.case.n - 1 - degree):
+            return None
+        self.setting.used.add(Law.DOUBLE_GAUSS)
+        return evaluated(integrated(polynomial, x, 0, 1), self.case, self.setting)

@@ -22,6 +22,7 @@ from . import functions, goals
 from .cases import Case, Fork, NoProofError
 from .coefficients import Setting
 from .domain import divisors, require_indices
+from .double_gauss import restated
 from .laws import EIGENVECTOR, Law
 from .products import is_hard
 from .reduction import Reducer
@@ -53,10 +54,13 @@ class Prover:
         conservative: bool,
         before: float,
         conditions: Sequence[sympy.Rel] = (),
+        double_gauss: bool = False,
     ) -> None:
         self.case = Case(tuple(facts))
         allowed = frozenset(law for law in Law if law.place < before)
-        self.setting = Setting(conservative, allowed, set(), count(), conditions=tuple(conditions))
+        self.setting = Setting(
+            conservative, allowed, set(), count(), conditions=tuple(conditions), double_gauss=double_gauss
+        )
         self.premises: list[Relation] = []
 
     def assume(self, premise: Relation, goal: Relation) -> Proof:
@@ -164,7 +168,9 @@ class Prover:
                 raise NoProofError("the reduction does not end") from None
         if any(map(_differentiates_light, goal.walk())):
             setting.used.add(Law.TRANSFER)
-        return Proof(method, closed, frozenset(setting.used))
+        return Proof(
+            method, closed, restated(setting.used) if setting.double_gauss else frozenset(setting.used)
+        )
 
 
 def _has_functions(goal: Term) -> bool:

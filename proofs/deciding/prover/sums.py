@@ -65,7 +65,7 @@ def with_kernels(expr: Expr, case: Case, setting: Setting) -> Expr:
     """With each Σ(2l+1)P_l(x)P_l(y) in closed form. By (22), the reciprocal of a weight is such a sum."""
     changes = {}
     for call in sympy.ordered(variables(expr)):
-        if call.func == weight and Law.WEIGHTS in setting.allowed:
+        if call.func == weight and Law.WEIGHTS in setting.allowed and not setting.double_gauss:
             setting.used.add(Law.WEIGHTS)
             changes[call] = 2 / _kernel(2 * case.n, cosine(*call.args), cosine(*call.args), case, setting)
         elif call.func == total and (closed := _by_kernel(call, case, setting)) is not None:

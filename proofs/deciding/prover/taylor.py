@@ -109,10 +109,10 @@ class _Expander:
             case Scattering() | Atom() | Exponential() if order <= 0:
                 return {}
             case Scattering() if order == 1 and all(map(self._is_entire, (term.thickness, term.medium))):
-                self.reducer.setting.use(Law.INVERSE)
+                self._require_existence(term)
                 return {0: term.substituted({self.step: _AT_ZERO})}
             case Scattering():
-                self.reducer.setting.use(Law.INVERSE)
+                self._require_existence(term)
                 top, bottom = term.propagated.parts
                 return self._product(
                     self.terms(top, order), self._reciprocal(bottom.body, order, exists=True)
@@ -146,6 +146,11 @@ class _Expander:
             case Atom():
                 return self._of_atom(term, order)
         raise NoProofError(f"{term} has no known series")
+
+    def _require_existence(self, term: Scattering) -> None:
+        """Near no thickness it goes without saying, since the matrix that is inverted is then near 1."""
+        if term.thickness.xreplace({self.step: _AT_ZERO}) != 0:
+            self.reducer.setting.use(Law.INVERSE)
 
     def _region(self, expr: Expr) -> analysis.Region:
         return region_of(expr, self.reducer.case, self.reducer.setting)

@@ -1,6 +1,6 @@
 """Numbers near a limit, with which the conclusions of the limit theorems are tried."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -23,14 +23,6 @@ def measured(quantity: Term | Expr | Callable[[Sample], Any], n: int, omega: obj
         point = Sample(2 * n, sympy.S(omega))
         value = point.value(as_term(quantity)) if isinstance(quantity, Term | Expr) else quantity(point)
         return str(arb(value).mid().str(40, radius=False))
-
-
-def vanishes_with_absorption(*quantities: Term) -> Iterator[Check]:
-    """Each is of the order of 1 − ω̃, with a factor that the sample cloud keeps below 100."""
-    for quantity in quantities:
-        for n in (1, 3):
-            what = f"{quantity} at 1−ω̃ = 1e-20, n = {n}"
-            yield close(measured(quantity, n, 1 - SMALL), 0, what, absolute=100 * SMALL)
 
 
 def tends_to(quantity: Term, limit: Expr | int) -> Check:

@@ -31,7 +31,6 @@ from ....symbolic import (
     x,
 )
 from ....symbolic.notation import directional
-from ....symbolic.relations import Relation
 from ...claims.declaring import Part, bound
 from ...claims.special import assuming
 from ...deciding.check import Check
@@ -66,18 +65,10 @@ class Theorem(Enum):
         "If a solution's Σ w·μ·I² never grows with τ, and no light enters, then it is zero at both faces, "
         "and so the solution is zero.",
     )
-    CONTINUITY = (
-        "Continuity of matrix functions",
-        "The exponential and the inverse of a matrix are continuous functions of its entries.",
-    )
     PERTURBATION = (
         "Perturbation of eigenvalues",
         "Eigenvalues are continuous in the matrix, and so is the eigenvector of an eigenvalue that has only "
         "one.",
-    )
-    TAYLOR = (
-        "Taylor's theorem",
-        "A smooth function that vanishes at 0 with its derivative is of second order.",
     )
     POLYA = (
         "Pólya–Steklov theorem",
@@ -161,13 +152,3 @@ def by_polya(*conclusions: Part, so: str = "") -> Check:
     """For limits of sums over the streams as n grows."""
     hypotheses: list[Part] = [greater(w(i), 0), equal(sum_over(i, w(i) * P(l, mu[i])), integral(P(l, x)))]
     return ByTheorem(Theorem.POLYA, hypotheses, conclusions, so)
-
-
-def by_continuity(at_the_limit: Sequence[Relation], *conclusions: Part) -> Check:
-    """For limits of S as ω̃ → 1."""
-    hypotheses: list[Part] = [
-        LINEAR_IN_ALBEDO,
-        *(assuming(formula, conservative=True) for formula in at_the_limit),
-    ]
-    so = "S is (M_d + M_u·U)(M_u + M_d·U)⁻¹ with U = exp(−κτ_c), so its limit is its value at ω̃ = 1."
-    return ByTheorem(Theorem.CONTINUITY, hypotheses, conclusions, so, leans_on=["invertible"])

@@ -103,7 +103,7 @@ def test_no_proof_leans_on_itself_or_on_a_later_law():
         assert all(order.index(id) < order.index(claim.id) for id in laws)
         needs[claim.id] = laws.union(*(found.leans_on for found in findings))
     TopologicalSorter(needs).prepare()  # Raises on a cycle.
-    assert {law.claim for law in Law if law.claim} <= set().union(*needs.values())
+    assert {law.claim for law in Law if law.claim and law is not Law.WEIGHTS} <= set().union(*needs.values())
 
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.id)

@@ -208,6 +208,8 @@ class _Blocks:
         )
         if theirs[0] == 0 or (ratio := sympy.cancel(ours[0] / theirs[0])).has(DEGREE):
             return None
+        if self._reducer.setting.double_gauss and ratio != 1:  # There η is not Σ η_l|l)⟨l|.
+            return None
         return (
             ratio
             if all(sympy.cancel(a - ratio * b) == 0 for a, b in zip(ours, theirs, strict=True))

@@ -136,7 +136,7 @@ STRICT, WEAK, NEITHER = (True, True), (False, True), (False, False)
     ],
     ids=str,
 )
-def test_a_sign_is_found_on_the_whole_region_and_its_boundary(expr, expected, monkeypatch):
+def test_a_sign_is_found_on_the_whole_region_and_its_boundary(expr, expected):
     assert (has_sign(expr, True, REGION), has_sign(expr, False, REGION)) == expected
     assert not has_sign(-expr, False, REGION)
 
