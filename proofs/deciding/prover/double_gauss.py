@@ -4,7 +4,7 @@ from typing import Any
 
 from ....symbolic.notation import bra, delta, eta, ket, p
 from .cases import Case, NoProofError
-from .laws import RULES, Law, Rule
+from .laws import RULES, SPECTRA, Law, Rule
 
 # What the paper derives of its streams, double-Gauss streams have by their definition.
 _BY_DEFINITION = frozenset(
@@ -55,6 +55,7 @@ RULES_FOR_DOUBLE_GAUSS = [
     _on_the_monopole("bra phase", 2 * p[0] * bra(0)),
     _on_the_monopole("phase ket", 2 * p[0] * ket(0)),
 ]
+SPECTRA_FOR_DOUBLE_GAUSS = [rule for rule in SPECTRA if rule.names in ("eta", "phase", "down", "up", "sigma")]
 
 
 def restated(laws: set[Law]) -> frozenset[Law]:

@@ -34,7 +34,7 @@ from . import functions, legendre
 from .calculus import evaluated, expanded, integrated
 from .cases import Case, Fork, NoProofError, Question
 from .coefficients import Setting, normal, require_index
-from .double_gauss import RULES_FOR_DOUBLE_GAUSS
+from .double_gauss import RULES_FOR_DOUBLE_GAUSS, SPECTRA_FOR_DOUBLE_GAUSS
 from .laws import RULES, SPECTRA, Law, Rule
 from .products import Product, Range, Word, as_atom, is_hard, numerator, opaque, total
 from .sums import as_one_sum, closed_sum
@@ -177,6 +177,7 @@ class Reducer:
         if self.setting.sealed:
             return opaque(word)
         rules = RULES_FOR_DOUBLE_GAUSS if self.setting.double_gauss else RULES
+        spectra = SPECTRA_FOR_DOUBLE_GAUSS if self.setting.double_gauss else SPECTRA
         if (products := self._first_match(rules, word)) is not None:
             return self._add(products)
         if self.setting.whole and (value := self._of_functions(word)) is not None:
@@ -184,7 +185,7 @@ class Reducer:
         if (
             self.setting.spectra
             and _is_worth_writing_out(word)
-            and (products := self._first_match(SPECTRA, word))
+            and (products := self._first_match(spectra, word))
         ):
             # Not through _value, which would fold the sum straight back into the operator.
             return sympy.Add(*(self._summed(part) if part.sums else self._value(part) for part in products))
