@@ -134,7 +134,7 @@ def test_the_ways_to_give_light(saved, text, light):
         (LAYER + "[spectrum]\nband = 5", "spectrum: a band is a pair"),
         (LAYER + "[light]\nkind = 'beam'", "light 1: the light beam needs its mu0"),
         (LAYER + "[light]\nkind = 'diffuse'\nmu0 = 1", "light 1: unknown key 'mu0'"),
-        (LAYER + "[light]\nmu0 = 1", "light 1: give its kind"),
+        (LAYER + "[light]\nflux = 1", "light 1: give its kind"),
         (LAYER + "[phases.rayleigh]\np = [1]", "phases.rayleigh: that is the name of a built-in"),
         (LAYER + "[phases.x]\np = [1]\nbeta = [1]", "phases.x: give one list"),
         ("[[layers]]\ntau = 1", "unknown key 'layers': did you mean layer?"),
