@@ -16,6 +16,7 @@ from .truth import directions
 MOST_STREAMS = 128  # the truth solves a column for each of 2n modes
 AZIMUTHS = (0.0, 70.0, 180.0)
 VIEW = 0.35  # an ordinary |μ|
+GRID = (1.0, 1 - 1e-12, 1 - 1e-6, 0.9, 1e-6, 0.0), (1e-8, 0.01, 1.0, 30.0)  # of ω̃ and of τ
 _FULL, _LEAN = 16, 64  # the most streams that get the full list of cases, and the lean one
 _DETUNINGS = (1e-5, -1e-12, 1e-8, -1e-3)  # relative
 
@@ -79,7 +80,7 @@ def _beams(usual: Column, streams: list[float]) -> dict[float | None, str]:
 
 def _layers(empty: Column) -> Iterator[Column]:
     first = [(1.0, 1.0), (1e-8, 0.9), (30.0, 0.5), (1.0, 1 - 1e-12), (1e4, 1.0)]
-    grid = product((1e-8, 0.01, 1.0, 30.0), (1.0, 1 - 1e-6, 0.9, 1e-6, 0.0))
+    grid = product(GRID[1], GRID[0])
     columns = [stacked(empty, layer) for layer in _some(empty, dict.fromkeys([*first, *grid]))]
     named = Phase.rayleigh(), Phase.max_forward(empty.streams // 2)
     phases = [henyey_greenstein(0.0, empty.streams), *(p.table(empty.streams).tolist() for p in named)]

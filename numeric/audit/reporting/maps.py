@@ -1,19 +1,21 @@
 """Maps of correct digits, beside those that conditioning leaves."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..cases.case import is_plain
 from ..cases.fluxes import G, grid_axes, henyey_greenstein
+from ..cases.radiances import GRID
 from ..judging.allowance import ROUNDOFF, correct_digits
 from ..judging.trial import Trial
 from .report import Report
 
 _RED, _BLUE, _GREY = "#d62728", "#1f5fa8", "#666666"
+_LENGTH = "the penetration length"
 
 
 def draw(report: Report, figure: Any) -> None:
@@ -21,14 +23,21 @@ def draw(report: Report, figure: Any) -> None:
     top, bottom = figure.subfigures(2, 1, height_ratios=(1.3, 1))
     trials = [trial for trial in report.trials if is_plain(trial.column) and _is_usual(trial)]
     # The grid is drawn for the most streams that have the finest one.
-    streams = max(report.streams, key=lambda count: (len(grid_axes(count)[0]), count))
-    shown = [trial for trial in trials if trial.column.streams == streams]
-    _draw_grids(top, [trial for trial in shown if trial.probe.aim == "ordinary"], streams)
-    by_streams, by_beam, by_detuning = bottom.subplots(1, 3, sharey=True)
-    _draw_streams(by_streams, trials)
-    beams = [trial for trial in shown if _inputs(trial) == (1.0, 0.9) and trial.column.mu0]
-    _draw_beams(by_beam, beams, streams)
-    _draw_detuning(by_detuning, [trial for trial in beams if trial.probe.aim == "resonance"])
+    sizes = Counter(trial.streams for trial in trials if trial.probe.aim == "ordinary")
+    streams = max(report.streams, key=lambda count: (sizes[count] > max(sizes.values(), default=0) * 0.8, count))
+    shown, radiances = [trial for trial in trials if trial.streams == streams], report.trials[0].column.mu
+    ordinary = [trial for trial in shown if trial.probe.aim == "ordinary"]
+    _draw_grids(top, ordinary, streams, GRID if radiances else grid_axes(streams))
+    first, by_beam, by_detuning = bottom.subplots(1, 3, sharey=True)
+    first.set_ylabel("correct digits (dashed: conditioning)")
+    usual = [trial for trial in shown if _inputs(trial) == (1.0, 0.9) and trial.column.mu0]
+    if radiances:
+        _draw_views(first, [trial for trial in usual if trial.probe.aim == "view-along-beam"])
+    else:
+        _draw_streams(first, trials)
+    _draw_beams(by_beam, [trial for trial in usual if "view" not in trial.probe.aim], streams)
+    aim, whose = ("mode-resonance", "a length of the mode m = 1,") if radiances else ("resonance", _LENGTH)
+    _draw_detuning(by_detuning, [trial for trial in usual if trial.probe.aim == aim], whose)
 
 
 def _is_usual(trial: Trial) -> bool:
@@ -60,8 +69,8 @@ def _least(measure: Callable[[Trial], float], trials: Iterable[Trial]) -> float:
     return min((digits for digits in map(measure, trials) if not math.isnan(digits)), default=math.nan)
 
 
-def _draw_grids(panel: Any, trials: list[Trial], streams: int) -> None:
-    omegas, taus = grid_axes(streams)
+def _draw_grids(panel: Any, trials: list[Trial], streams: int, grid: Sequence[Sequence[float]]) -> None:
+    omegas, taus = grid
     cells: dict[tuple[float, float], list[Trial]] = defaultdict(list)
     for trial in trials:
         cells[_inputs(trial)].append(trial)
@@ -100,10 +109,13 @@ def _coalbedo_label(omega: float) -> str:
 
 
 def _plot(
-    axes: Any, points: list[tuple[float, list[Trial]]], colour: str = _BLUE, label: str = "solver"
+    axes: Any, placed: Iterable[tuple[float, Trial]], colour: str = _BLUE, label: str = "solver"
 ) -> None:
     """The solver's digits as a line, the envelope dashed, and a red mark on each finding."""
-    points = sorted(points, key=lambda point: point[0])
+    together: dict[float, list[Trial]] = defaultdict(list)
+    for place, trial in placed:
+        together[place].append(trial)
+    points = sorted(together.items())
     places = [place for place, _ in points]
     axes.plot(places, [_least(_envelope, trials) for _, trials in points], "--", color=colour, linewidth=1)
     axes.plot(places, [_least(_achieved, trials) for _, trials in points], ".-", color=colour, label=label)
@@ -125,31 +137,37 @@ def _draw_streams(axes: Any, trials: list[Trial]) -> None:
     }
     for inputs, (colour, label) in media.items():
         diffuse = [trial for trial in trials if _inputs(trial) == inputs and not trial.column.mu0]
-        _plot(axes, [(trial.column.streams, [trial]) for trial in diffuse], colour, label)
+        _plot(axes, [(trial.column.streams, trial) for trial in diffuse], colour, label)
     axes.set_xscale("log")
     axes.set_xticks(counts, map(str, counts))
     axes.minorticks_off()
-    axes.set(title="Diffuse light", xlabel="streams", ylabel="correct digits (dashed: conditioning)")
+    axes.set(title="Diffuse light", xlabel="streams")
     axes.legend(fontsize=8, framealpha=0.7)
 
 
 def _draw_beams(axes: Any, trials: list[Trial], streams: int) -> None:
-    _plot(axes, [(trial.column.mu0 or 0.0, [trial]) for trial in trials])
+    _plot(axes, [(trial.column.mu0 or 0.0, trial) for trial in trials])
     axes.set(
         title=rf"Beams: $\tau=1$, $\tilde\omega=0.9$, {streams} streams", xlabel=r"$\mu_0$", xscale="log"
     )
 
 
-def _draw_detuning(axes: Any, trials: list[Trial]) -> None:
+def _draw_views(axes: Any, trials: list[Trial]) -> None:
+    offsets = ((abs(trial.column.mu[-1] / (trial.column.mu0 or 1.0) - 1), trial) for trial in trials)
+    _plot(axes, [(max(offset, ROUNDOFF), trial) for offset, trial in offsets])
+    axes.set(title="Views near the beam", xlabel=r"$||\mu|/\mu_0-1|$", xscale="log")
+
+
+def _draw_detuning(axes: Any, trials: list[Trial], whose: str) -> None:
     """The suite gives the penetration length itself first, and then the beams about it."""
     if not trials:
         axes.set_axis_off()
         return
     length = trials[0].column.mu0 or 1.0
-    offsets = [(max(abs((trial.column.mu0 or 0.0) / length - 1), ROUNDOFF), [trial]) for trial in trials]
-    _plot(axes, [point for point in offsets if point[0] < 1e-3])
+    offsets = [(max(abs((trial.column.mu0 or 0.0) / length - 1), ROUNDOFF), trial) for trial in trials]
+    _plot(axes, [point for point in offsets if point[0] < 2e-3])
     axes.set(
-        title=rf"Near the penetration length $\lambda={length:.4g}$",
+        title=rf"Near {whose} $\lambda={length:.4g}$",
         xlabel=r"$|\mu_0/\lambda-1|$",
         xscale="log",
     )
