@@ -1,4 +1,4 @@
-"""iadpython for `twonstream audit`. It takes g for the phase function, and only a vertical beam."""
+"""twonstream audit iadpython_slab.py:solve"""
 
 import iadpython
 

@@ -36,7 +36,7 @@ def _radau(streams: int) -> Nodes:
     """On [−1, 1] they are the roots of P_n − P_(n−1), of which 1 is the last."""
     n = streams // 2
     below = fmpq_poly.legendre_p(n - 1)
-    inner = (fmpq_poly.legendre_p(n) - below) // fmpq_poly([-1, 1])
+    inner: Any = (fmpq_poly.legendre_p(n) - below) // fmpq_poly([-1, 1])
     with working_precision(2 * _BITS):
         roots = [*sorted(root.real.mid() for root, _ in inner.complex_roots()), arb(1)]
         pairs = [((1 + x) / 2, (1 + x) / (2 * (n * x.legendre_p(n - 1)) ** 2)) for x in roots]

@@ -90,7 +90,7 @@ def _solved(column: Column, digits: int | None) -> Result:
 
 def _answer(column: Column, result: Result, mode: int | None = None) -> tuple[Any, ...]:
     if column.mu:
-        faces: Any = result.at(depth=[0, result.problem.bottoms[-1]])
+        faces: Any = result.at(depth=[Fraction(0), result.problem.bottoms[-1]])
         return tuple(leaving(faces.intensity(column.mu, column.phi, mode=mode), column).flat)
     if column.planck is None:
         return result.reflectance, result.transmittance, result.absorptance

@@ -24,7 +24,9 @@ def draw(report: Report, figure: Any) -> None:
     trials = [trial for trial in report.trials if is_plain(trial.column) and _is_usual(trial)]
     # The grid is drawn for the most streams that have the finest one.
     sizes = Counter(trial.streams for trial in trials if trial.probe.aim == "ordinary")
-    streams = max(report.streams, key=lambda count: (sizes[count] > max(sizes.values(), default=0) * 0.8, count))
+    streams = max(
+        report.streams, key=lambda count: (sizes[count] > max(sizes.values(), default=0) * 0.8, count)
+    )
     shown, radiances = [trial for trial in trials if trial.streams == streams], report.trials[0].column.mu
     ordinary = [trial for trial in shown if trial.probe.aim == "ordinary"]
     _draw_grids(top, ordinary, streams, GRID if radiances else grid_axes(streams))
