@@ -81,7 +81,7 @@ def _has_steps(trials: list[Trial]) -> bool:
                 ordinary.append(digits)
             elif _THICK <= layer.tau <= _THICK**3 and 0.1 < layer.omega < 0.99:
                 opaque.append(digits)
-    return bool(opaque and ordinary) and 2 < median(ordinary) < min(9, min(opaque) - 2) and min(opaque) > 9
+    return bool(opaque and ordinary) and 2 < median(ordinary) < min(9, min(opaque) - 2) and min(opaque) > 8
 
 
 def _outgrown(misses: list[Trial], answered: list[Trial]) -> dict[Trial, Cause]:
