@@ -82,6 +82,15 @@ def test_disortpp_absorbs_in_a_thick_conservative_layer():
     assert worst.got[1] < 1e-6
 
 
+def test_iadpythons_scheme_is_recognised_and_its_weights_fail_with_many_streams():
+    pytest.importorskip("iadpython")
+    if version("iadpython") != "0.5.3":
+        pytest.skip("the faults are those of iadpython 0.5.3")
+    report = audit(f"{Path(__file__).parents[4]}/examples/peers/iadpython_slab.py:solve", streams=(8, 96))
+    assert (report.as_json()["quadrature"], report.as_json()["delta_m"]) == ("radau", "n")
+    assert [finding.kind for finding in report.findings] == ["many-streams", "step-size", "clamped-tau"]
+
+
 def test_a_peer_is_not_audited_on_a_quadrature_that_it_lacks():
     with pytest.raises(InputError, match="only double-Gauss"):
         audit("nanodisort", quadrature="gauss")

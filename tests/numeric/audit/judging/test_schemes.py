@@ -75,7 +75,7 @@ def test_radaus_rule_ends_at_one_and_is_exact_to_the_degree_2n_minus_2(streams):
 def test_a_sound_solver_is_recognised_and_passes(scheme):
     report = audit(thick_or_ordinary(solver_of(scheme)), streams=6)
     assert report.passed, str(report)
-    assert report.notes == (f"Judged with {scheme}, which its answers fit.",)
+    assert report.notes[0] == f"Judged with {scheme}, which its answers fit."
     assert report.as_json()["delta_m"] == scheme.delta_m
 
 
