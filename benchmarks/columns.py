@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from race import race
 from report import show
-from threadpoolctl import threadpool_limits
 
 from twonstream.numeric import Cloud, Light, Phase, Planck, Surface, TruncationWarning, solve
 from twonstream.numeric.extras import require
@@ -44,7 +43,7 @@ class Fluxes:
 
     @property
     def turns(self):
-        return 25 if self.wavelengths == 1 else 9 if self.streams < 64 else 3
+        return 25 if self.wavelengths == 1 else 9 if self.streams < 64 else 1
 
     @property
     def agreement(self):
@@ -179,8 +178,7 @@ def main(threads=1, works=WORKS):
     warnings.simplefilter("ignore", TruncationWarning)
     rows = []
     for work in works:
-        with threadpool_limits(threads):
-            times = race(work, threads)
+        times = race(work, threads)
         ratio = times["twonstream"] / min(times[name] for name in PEERS if name in times)
         cells = (f"{1e3 * times[name]:.3g}" if name in times else "" for name in ("twonstream", *PEERS))
         rows.append([work, *cells, f"{ratio:.2f}"])

@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 SECONDS_A_TURN = 0.04
 
@@ -12,7 +13,13 @@ def race(work, threads):
 
     A work has `solvers(threads)`, with ours first, `draw(random)`, `agreement` and `turns`.
     """
-    random, solvers = np.random.default_rng(1), work.solvers(threads)
+    solvers = work.solvers(threads)  # first, since a limit reaches only the libraries that are loaded
+    with threadpool_limits(threads):
+        return _medians(work, solvers)
+
+
+def _medians(work, solvers):
+    random = np.random.default_rng(1)
     problem = work.draw(random)
     ours, *peers = solvers
     answer = solvers[ours](*problem)

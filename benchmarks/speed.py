@@ -6,7 +6,6 @@ import numpy as np
 import peers
 from race import race
 from report import show
-from threadpoolctl import threadpool_limits
 
 from twonstream.numeric import Cloud, Light, Phase, solve
 
@@ -65,8 +64,7 @@ WORKS = [
 def main(threads=1):
     rows = []
     for work in WORKS:
-        with threadpool_limits(threads):
-            times = race(work, threads)
+        times = race(work, threads)
         fastest = (
             min((times[name] for name in names if name in times), default=0) for names in (PYTHONIC, COMPILED)
         )

@@ -36,18 +36,12 @@ def solve_upper(matrix: Array, right: Array) -> Array:
 def solve(matrix: Array, right: Array) -> Array:
     """matrix⁻¹·right, for a matrix that needs no pivoting: triangular, or with a definite symmetric part.
 
-    LAPACK takes ten times as long over a small system as over a product, so two cases go round it.
+    LAPACK takes ten times as long over a small system as over a product, so most cases go round it.
     """
-    size = matrix.shape[-1]
-    if _is_crowd(matrix):
-        return (
-            _eliminate(matrix, right)
-            if right.shape[-1] <= size + 2
-            else _eliminate(matrix, np.eye(size)) @ right
-        )
-    if _BLOCK < size <= right.shape[-1]:
+    size, columns = matrix.shape[-1], right.shape[-1]
+    if columns > size + 2 or columns >= size > _BLOCK:
         return _inverse(matrix) @ right
-    return np.asarray(np.linalg.solve(matrix, right))
+    return _eliminate(matrix, right) if _is_crowd(matrix) else np.asarray(np.linalg.solve(matrix, right))
 
 
 def _is_crowd(matrix: Array) -> bool:
@@ -56,7 +50,9 @@ def _is_crowd(matrix: Array) -> bool:
 
 
 def _inverse(matrix: Array) -> Array:
-    """By blocks, whose work is in products."""
+    """A large one by blocks, whose work is in products."""
+    if _is_crowd(matrix):
+        return _eliminate(matrix, np.eye(matrix.shape[-1]))
     if matrix.shape[-1] <= _BLOCK:
         return np.asarray(np.linalg.inv(matrix))
     first, last = slice(matrix.shape[-1] // 2), slice(matrix.shape[-1] // 2, None)
