@@ -19,6 +19,9 @@ LISTINGS = {
     "files outputs tables crosscheck audit",
     "numeric/audit": "auditing.py searching.py scouting.py saving.py cases running judging causes "
     "reporting adapters two_stream",
+    "numeric/files": "text.py binary.py rows.py documents.py kinds.py saving.py words phases layers columns",
+    "cli": "__main__.py main.py options.py terminal.py "
+    "solve table.py crosscheck.py audit.py verify.py derive.py figures.py",
     "proofs": "claims deciding paper figures report errata.py",
 }
 SOLVERS = ["float64", "mpmath", "ball"]

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..files.names import parse_phase
+from ..files.words.names import parse_phase
 from ..problem.cloud import Cloud, Surface
 from ..problem.exact import Number, as_text
 from ..problem.light import Light

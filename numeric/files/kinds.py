@@ -6,7 +6,7 @@ from ..errors import InputError
 from .layers.codes import read_of_code
 from .layers.delimited import read_delimited
 from .layers.headers import SIZES, Meaning, meaning
-from .layouts import find_series, is_one
+from .phases.layouts import find_series, is_one
 from .rows import split_rows
 
 

@@ -11,36 +11,31 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..files.binary import binary_kind
-from ..files.column import Plan
-from ..files.documents import Document, check_version, parse_toml, section, string, switch
-from ..files.layers.hints import Hints
-from ..files.names import HENYEY_GREENSTEIN, is_phase_name
-from ..files.opening import is_column, plans_of, read_plans
-from ..files.parameters import (
+from ..files.columns.column import Plan
+from ..files.columns.opening import is_column, plans_of, read_plans
+from ..files.columns.parameters import (
     FOR_EVERY_LAYER,
-    LEVELS,
-    MAX_POINTS,
-    Direction,
-    check_directions,
     check_together,
-    direction_part,
     hints_of,
     warn_of_default_light,
     warn_of_replaced_light,
 )
-from ..files.ranges import is_range, split_items
-from ..files.shelf import PHASE_KEYS, Shelf, check_name, name_for
-from ..files.synonyms import SYNONYMS, with_synonyms
+from ..files.columns.points import LEVELS, check_directions
+from ..files.documents import Document, check_version, parse_toml, section, string, switch
+from ..files.layers.hints import Hints
+from ..files.phases.shelf import PHASE_KEYS, Shelf, check_name, name_for
 from ..files.text import FilePath, blaming, locate, printable, read_text
-from ..problem.closure import DIRECTIONAL, as_closure, traced
-from ..problem.exact import as_text, exact, quote, whole, within
-from ..problem.posing import QUADRATURES, stream_count
-from ..problem.sizes import MAX_DIGITS, MAX_TAU
+from ..files.words.names import HENYEY_GREENSTEIN, is_phase_name
+from ..files.words.ranges import is_range, split_items
+from ..files.words.synonyms import SYNONYMS, with_synonyms
+from ..problem.closure import traced
+from ..problem.exact import as_text, exact, quote, whole
+from ..problem.sizes import MAX_DIGITS
 from ..solvers.protocol import ENERGIES
 from .reading import is_table, read_table
-from .spec import FLUXES, MAX_ROWS, PARAMETERS, QUANTITIES, Spec, canonical
+from .refusals import refuse_faults
+from .spec import FLUXES, PARAMETERS, QUANTITIES, SWITCHES, Spec, canonical
 
-_SWITCHES = ("certify", "delta_m", "nakajima_tanaka")
 _KEYS = (
     "version",
     "title",
@@ -50,7 +45,7 @@ _KEYS = (
     "use",
     "select",
     "digits",
-    *_SWITCHES,
+    *SWITCHES,
     "quantities",
     "phases",
     "columns",
@@ -106,9 +101,7 @@ def spec_of(
         items["phase"] = _phase_names(items["phase"], keys, folders["phase"], shelf)
     spec = Spec(items, [], _options(keys), shelf, plans, _title(keys.get("title", "")))
     spec = _with_quantities(spec, keys.get("quantities"))
-    _check_size(spec)
-    _check_values(spec)
-    _check_closure(spec)
+    refuse_faults(spec)
     warn_of_default_light(given)
     if folder is not None:  # a stored table has been through these
         _warn_of_pairs({key: own[key] for key in own if key not in changes and key in items})
@@ -226,7 +219,7 @@ def _options(keys: Document) -> dict[str, Any]:
         options["digits"] = whole(keys["digits"], "digits")
         if not 1 <= options["digits"] <= MAX_DIGITS:
             raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {options['digits']}")
-    return options | {name: True for name in _SWITCHES if switch(keys, name)}
+    return options | {name: True for name in SWITCHES if switch(keys, name)}
 
 
 def _title(value: object) -> str:
@@ -260,49 +253,3 @@ def _with_quantities(spec: Spec, asked: object) -> Spec:
     return replace(
         spec, items={name: items[name] for name in PARAMETERS if name in items}, quantities=quantities
     )
-
-
-def _check_size(spec: Spec) -> None:
-    rows = spec.cases * spec.rows_per_case
-    if rows > MAX_ROWS:
-        raise InputError(f"the table would have {quote(rows)} rows, more than the limit of {MAX_ROWS}")
-    if spec.rows_per_case > MAX_POINTS:
-        raise InputError(
-            f"{spec.rows_per_case} levels and directions are more than the limit of {MAX_POINTS}"
-        )
-
-
-def _check_values(spec: Spec) -> None:
-    """Refuse a value that is wrong in itself. One that is wrong beside another only fails its rows."""
-    first = spec.case(0)
-    for name, values in spec.values.items():
-        for value in dict.fromkeys(values.landmarks()):
-            if name == "streams":
-                _check_streams(value, spec.options)
-            elif name == "quadrature" and value not in QUADRATURES:
-                raise InputError(f"quadrature must be 'gauss' or 'double-gauss', not {quote(value)}")
-            elif name == "closure":
-                as_closure(value)
-            elif name in LEVELS:
-                within(value.removesuffix("%"), name, 0, 100 if value.endswith("%") else MAX_TAU**2)
-            elif name in Direction._fields:
-                direction_part(name, value)
-            else:
-                spec.column(first | {name: value})
-
-
-def _check_closure(spec: Spec) -> None:
-    if "closure" not in spec.items:
-        return
-    if spec.items["streams"] != ["2"]:
-        raise InputError(f"a closure has 2 streams, not {', '.join(spec.items['streams'])}")
-    if "quadrature" in spec.items:
-        raise InputError("a closure takes the place of the quadrature: give one or the other")
-    if lacking := [name for name in spec.quantities if name in DIRECTIONAL]:
-        raise InputError(f"a closure defines fluxes and no directions, so it has no {lacking[0]}")
-
-
-def _check_streams(value: str, options: Mapping[str, Any]) -> None:
-    stream_count(value)
-    if value == "inf" and (switches := [name for name in _SWITCHES if name in options and name != "certify"]):
-        raise InputError(f"{switches[0]} needs a finite number of streams, not inf")

@@ -8,11 +8,12 @@ from itertools import product
 from typing import Any
 
 from ..errors import InputError
-from ..files.column import Column, Plan
+from ..files.columns.column import Column, Plan
+from ..files.columns.parameters import column_of
+from ..files.columns.points import LEVELS, Direction
 from ..files.documents import VERSION, Document
-from ..files.parameters import LEVELS, Direction, column_of
-from ..files.ranges import Values
-from ..files.shelf import Shelf
+from ..files.phases.shelf import Shelf
+from ..files.words.ranges import Values
 from ..problem.exact import as_text, exact
 from ..solvers.protocol import ENERGIES
 
@@ -48,6 +49,7 @@ QUANTITIES = (
     "intensity",
 )
 
+SWITCHES = ("certify", "delta_m", "nakajima_tanaka")
 MAX_ROWS = 1_000_000
 
 Parameters = dict[str, str]

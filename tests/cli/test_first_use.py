@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-import twonstream.cli.solve
+import twonstream.cli.solve.solving
 from twonstream.numeric.files import read_column
 
 SLAB = "solve --streams 4 --tau 1 --json"
@@ -107,7 +107,7 @@ def test_a_read_only_folder_is_named_before_the_work(run, monkeypatch, command):
 
 
 def test_a_lack_of_memory_gets_one_line(run, monkeypatch):
-    monkeypatch.setattr(twonstream.cli.solve, "solve", lambda *_, **__: bytearray(2**62))
+    monkeypatch.setattr(twonstream.cli.solve.solving, "solve", lambda *_, **__: bytearray(2**62))
     done = run(f"{SLAB} --ssa 1")
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert "out of memory" in done.err

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.exact import as_text, exact, quote
-from ..layouts import libradtran_rows
+from ..phases.layouts import libradtran_rows
 from ..rows import SPACES, Row, is_number, split_rows
 from ..text import blaming, locate, read_lines
 from .variables import Contents, Variable, column

@@ -14,9 +14,9 @@ from ...problem.coordinates import Axis
 from ...problem.exact import as_text, exact
 from ...problem.phase import Phase
 from ..documents import Document
-from ..layouts import Series
-from ..moments import CONVENTIONS, find_convention, normalized, phase_of
-from ..shelf import Shelf
+from ..phases.layouts import Series
+from ..phases.moments import CONVENTIONS, find_convention, normalized, phase_of
+from ..phases.shelf import Shelf
 from ..text import blaming
 from .headers import KNOWN, SETTINGS, Meaning
 from .stacking import Array, Stack

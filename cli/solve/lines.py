@@ -11,7 +11,7 @@ from twonstream.numeric.problem.coordinates import Axis
 from twonstream.numeric.solvers.protocol import ENERGIES
 
 from .grids import fits, grid, paragraphs
-from .solve_report import LISTS, LISTS_INSIDE, MATRICES, Report, part_of
+from .report import LISTS, LISTS_INSIDE, MATRICES, Report, part_of
 
 USUAL = ("flux_up", "flux_down", "flux_direct", "actinic_flux", "heating_rate")  # fit in 80 columns
 ON_REQUEST = ("flux_down_diffuse", "flux_net", "k_integral")

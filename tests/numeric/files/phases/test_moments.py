@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from twonstream.numeric import InputError, Phase
 from twonstream.numeric.files import read_moments
-from twonstream.numeric.files.layouts import find_series
+from twonstream.numeric.files.phases.layouts import find_series
 
 EXPECTED = Phase.from_moments(["1", "0.7", "0.25", "-0.01"])  # beta = 1, 2.1, 1.25, −0.07
 

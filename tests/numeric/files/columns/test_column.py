@@ -4,9 +4,9 @@ import pytest
 
 from twonstream.numeric import Cloud, InputError, Light, Phase, Planck, Surface
 from twonstream.numeric.files import read_column
+from twonstream.numeric.files.columns.opening import plans_of, read_plans
 from twonstream.numeric.files.documents import parse_toml, toml_lines
 from twonstream.numeric.files.layers.hints import Hints
-from twonstream.numeric.files.opening import plans_of, read_plans
 
 LAYER = "[[layer]]\ntau = 1\nomega = 0.5\n"
 COLUMN = """

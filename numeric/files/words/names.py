@@ -5,10 +5,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from ..errors import InputError
-from ..problem.exact import Number, as_text, exact, quote, whole, within
-from ..problem.light import Light
-from ..problem.phase import Phase
+from ...errors import InputError
+from ...problem.exact import Number, as_text, exact, quote, whole, within
+from ...problem.light import Light
+from ...problem.phase import Phase
 
 PHASES = "isotropic, rayleigh, rayleigh:D, hg:G, forward:P, backward:P"
 LIGHTS = "diffuse, stream:K, beam:MU, isotropic:I or none"

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
 
-from ..errors import InputError
-from ..problem.exact import as_text, exact, quote
-from ..problem.sizes import MAX_NUMBER_LENGTH
+from ...errors import InputError
+from ...problem.exact import as_text, exact, quote
+from ...problem.sizes import MAX_NUMBER_LENGTH
 
 # A closure's own:G1:G2:G3 has the same shape.
 _RANGE = re.compile(r"(?!own:)((?:[a-z][a-z_-]*:)?)([^:]+):([^:]+):([x*]?)([^:]+)", re.IGNORECASE)

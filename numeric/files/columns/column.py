@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..problem.cloud import Cloud, Surface
-from ..problem.coordinates import Axis
-from ..problem.exact import as_text, exact, quote
-from ..problem.light import Light
-from ..problem.planck import Planck
-from ..problem.sizes import MAX_DIGITS
-from .documents import Document, section, string
-from .names import parse_light
-from .shelf import Shelf
-from .synonyms import cosine
-from .text import blaming
+from ...errors import InputError
+from ...problem.cloud import Cloud, Surface
+from ...problem.coordinates import Axis
+from ...problem.exact import as_text, exact, quote
+from ...problem.light import Light
+from ...problem.planck import Planck
+from ...problem.sizes import MAX_DIGITS
+from ..documents import Document, section, string
+from ..phases.shelf import Shelf
+from ..text import blaming
+from ..words.names import parse_light
+from ..words.synonyms import cosine
 
 _SURFACE = ("albedo", "temperature", "planck")
 _SPECTRUM = ("wavenumber", "band", "c2", "sigma")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..problem.sizes import MAX_STREAMS
+from ...errors import InputError
+from ...problem.sizes import MAX_STREAMS
 
 Array = NDArray[np.float64]
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, takewhile, zip_longest
 
-from ..errors import InputError
-from ..problem.exact import exact, quote
-from ..problem.sizes import MAX_MOMENTS
+from ...errors import InputError
+from ...problem.exact import exact, quote
+from ...problem.sizes import MAX_MOMENTS
+from ..rows import SPACES, Row, column_name, is_number, split_rows
 from .angles import angle_unit
-from .rows import SPACES, Row, column_name, is_number, split_rows
 
 FORMATS = {"SHDOM": "beta", "PolRadtran": "beta", "libRadtran": "p"}  # with the convention of each
 IS_LAYERS = "this is a table of layers, not a phase function: give it to --column"

@@ -6,13 +6,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..problem.exact import as_text, quote
-from ..problem.phase import Phase
-from .documents import Document, section, string, switch
+from ...errors import InputError
+from ...problem.exact import as_text, quote
+from ...problem.phase import Phase
+from ..documents import Document, section, string, switch
+from ..text import blaming, locate
+from ..words.names import PHASES, is_phase_name, parse_phase, phase_name
 from .moments import CONVENTIONS, normalized, phase_of, read_moments
-from .names import PHASES, is_phase_name, parse_phase, phase_name
-from .text import blaming, locate
 
 PHASE_KEYS = ("phase", "phase_convention", "phase_index", "normalize")
 

@@ -1,4 +1,4 @@
-"""`twonstream solve`."""
+"""The flags of `twonstream solve`, and its steps."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -8,27 +8,25 @@ import click
 
 from twonstream.numeric import Result, solve
 from twonstream.numeric.files import Column
-from twonstream.numeric.files.parameters import (
-    Direction,
+from twonstream.numeric.files.columns.parameters import (
     check_single,
     column_of_flags,
-    directions_of,
-    levels_of,
     streams_of,
     warn_of_default_light,
     warn_of_default_streams,
 )
-from twonstream.numeric.files.synonyms import with_synonyms
+from twonstream.numeric.files.columns.points import Direction, directions_of, levels_of
 from twonstream.numeric.files.text import printable
+from twonstream.numeric.files.words.synonyms import with_synonyms
 from twonstream.numeric.outputs.labelling import Request, labelled
 from twonstream.numeric.outputs.pictures import figure_of
 from twonstream.numeric.outputs.saving import check_output, check_picture, save_numbers, save_picture
 from twonstream.numeric.problem.levels import BOUNDARIES, Level
 
-from .options import given, problem_options
-from .solve_lines import ON_REQUEST, USUAL, convergence_lines, report_lines
-from .solve_report import LISTS, LISTS_INSIDE, MATRICES, report
-from .terminal import json_option, print_json, progress_bar
+from ..options import given, problem_options
+from ..terminal import json_option, print_json, progress_bar
+from .lines import ON_REQUEST, USUAL, convergence_lines, report_lines
+from .report import LISTS, LISTS_INSIDE, MATRICES, report
 
 _ARRAYS = (*MATRICES, *LISTS, *LISTS_INSIDE)
 _EXTRAS = [name.replace("_", "-") for name in (*ON_REQUEST, *_ARRAYS)]

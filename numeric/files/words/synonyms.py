@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..problem.exact import as_text, exact, quote, whole
-from ..problem.sizes import MAX_DIGITS
-from .documents import Document
+from ...errors import InputError
+from ...problem.exact import as_text, exact, quote, whole
+from ...problem.sizes import MAX_DIGITS
+from ..documents import Document
 from .ranges import Values, split_items
 
 SYNONYMS = ("ssa", "g", "mu0", "sza")

@@ -1,7 +1,7 @@
 import pytest
 
 from twonstream.numeric import InputError
-from twonstream.numeric.files.ranges import Values
+from twonstream.numeric.files.words.ranges import Values
 
 
 @pytest.mark.parametrize(

@@ -1,28 +1,21 @@
 """A problem given as flat parameters: the flags of `solve`, or a row of a table."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
-from fractions import Fraction
-from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, warn
-from ..problem.exact import as_text, exact, quote, whole, within
-from ..problem.levels import BOUNDARIES, Level
-from ..problem.posing import stream_count
-from ..problem.sizes import MAX_STREAMS
+from ...errors import InputError, warn
+from ...problem.exact import quote
+from ...problem.posing import stream_count
+from ..layers.hints import HINTS, Hints
+from ..phases.shelf import PHASE_KEYS, Shelf
+from ..text import blaming
+from ..words.ranges import is_range
 from .column import LIGHT_OPTIONS, Column, Plan
-from .layers.hints import HINTS, Hints
 from .opening import read_plans
-from .ranges import Values, is_range, split_items
-from .shelf import PHASE_KEYS, Shelf
-from .text import blaming
-
-LEVELS = ("depth", "height")
-MAX_POINTS = 10_000  # levels or directions for one solution
+from .points import values_of
 
 _USUAL_STREAMS = "16"
 _SINGLE = (
@@ -43,14 +36,6 @@ _OF_LAYER = ("tau", "omega", "coalbedo", "temperature", "planck")
 FOR_EVERY_LAYER = (*_OF_LAYER[1:], *PHASE_KEYS[:3])
 _OF_SURFACE = ("albedo", "temperature", "planck")
 _OF_SPECTRUM = ("wavenumber", "band")
-
-
-class Direction(NamedTuple):
-    """The arguments of `Field.intensity`."""
-
-    mu: Fraction
-    phi: Fraction | None = None
-    mode: int | None = None
 
 
 def column_of_flags(flags: Mapping[str, Any]) -> Column:
@@ -143,7 +128,7 @@ def streams_of(flags: Mapping[str, Any]) -> list[str]:
             raise InputError(f"give --streams: an even number such as {_USUAL_STREAMS}, or inf")
         return [_USUAL_STREAMS]
     counts = {
-        stream_count(text.lower()) for text in _listed({"streams": [flags.get("streams", "2")]}, "streams")
+        stream_count(text.lower()) for text in values_of({"streams": [flags.get("streams", "2")]}, "streams")
     }
     return [str(count) for count in sorted(counts)]
 
@@ -154,69 +139,8 @@ def warn_of_default_streams(given: Collection[str]) -> None:
         warn(f"{_USUAL_STREAMS} streams are used: --streams 8,16,32 shows if they are enough", UserWarning)
 
 
-def levels_of(flags: Mapping[str, Any], column: Column) -> list[Level]:
-    """The depths and heights that the flags of `solve` list, or every boundary."""
-    texts = [(name, text) for name in LEVELS for text in _listed(flags, name)]
-    if "profile" in flags:
-        if texts:
-            raise InputError(f"give --profile or --{texts[0][0]}, not both")
-        return [BOUNDARIES]
-    if column.heights and any(name == "height" and text != "0" and "%" not in text for name, text in texts):
-        warn("--height is an optical thickness, not an altitude: --profile gives every altitude", UserWarning)
-    if isinstance(column.tau, Fraction):
-        return [(name, level_of(text, name, column)) for name, text in texts]
-    return [_level_of_batch(name, text) for name, text in texts]
-
-
-def directions_of(flags: Mapping[str, Any]) -> list[Direction]:
-    """Every combination of the cosines, azimuths and modes that the flags of `solve` list."""
-    check_directions(flags)
-    axes = [[direction_part(name, text) for text in _listed(flags, name)] for name in Direction._fields]
-    if math.prod(len(axis) or 1 for axis in axes) > MAX_POINTS:
-        raise InputError(f"mu, phi and mode make more directions than the limit of {MAX_POINTS}")
-    return [Direction(*parts) for parts in product(axes[0], *(axis or [None] for axis in axes[1:]))]
-
-
-def check_directions(given: Collection[str]) -> None:
-    """Refuse an azimuth or a mode that belongs to no direction."""
-    if "mu" not in given and (loose := [name for name in Direction._fields if name in given]):
-        raise InputError(f"{loose[0]} belongs to the intensity in a direction: give mu as well")
-
-
-def direction_part(name: str, text: str) -> Any:
-    """A "mu", a "phi" or a "mode"."""
-    if name == "mode":
-        return whole(as_text(within(text, name, 0, MAX_STREAMS - 1)), name)
-    return within(text, name, -1, 1) if name == "mu" else exact(text, name)
-
-
-def level_of(text: str, name: str, column: Column) -> Fraction:
-    """A depth or a height in the column: an optical thickness, or a percentage of the column's."""
-    if text.endswith("%"):
-        return within(text[:-1], f"{name} in per cent", 0, 100) * Fraction(column.tau) / 100
-    if not 0 <= (level := exact(text, name)) <= column.tau:
-        raise InputError(f"{name} must lie in [0, {quote(column.tau)}], the column's tau, not {quote(text)}")
-    return level
-
-
-def _level_of_batch(name: str, text: str) -> tuple[str, Fraction]:
-    """The members differ in thickness, so of the percentages only the faces are one level for all."""
-    if not text.endswith("%"):
-        return name, exact(text, name)
-    if (share := within(text[:-1], f"{name} in per cent", 0, 100)) not in (0, 100):
-        raise InputError(f"{name} {text} is another level in each member: give 0%, 100% or --profile")
-    return LEVELS[LEVELS.index(name) - bool(share)], Fraction(0)
-
-
 def _with_options(lights: Sequence[str], options: dict[str, Any]) -> list[dict[str, Any]]:
     """Each light with the options. Among several, an azimuth goes to the beams alone."""
     beams = [light for light in lights if light.strip().lower().startswith("beam")] or lights
     rest = {key: value for key, value in options.items() if key != "phi0"}
     return [{"kind": light} | (options if light in beams else rest) for light in lights]
-
-
-def _listed(flags: Mapping[str, Any], name: str) -> Values:
-    values = Values((item for text in flags.get(name, ()) for item in split_items(text)), name)
-    if values.count > MAX_POINTS:
-        raise InputError(f"{name} has more values than the limit of {MAX_POINTS}")
-    return values

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..problem.exact import quote
-from ..problem.sizes import MAX_LAYERS
-from .binary import binary_kind, table_lines
+from ...errors import InputError
+from ...problem.exact import quote
+from ...problem.sizes import MAX_LAYERS
+from ..binary import binary_kind, table_lines
+from ..documents import Document, check_version, parse_toml, section, string
+from ..kinds import holds_layers, is_phase_function
+from ..layers.hints import HINTS, Hints
+from ..layers.reading import read_layers
+from ..phases.shelf import PHASE_KEYS, Shelf
+from ..text import FilePath, blaming, locate, read_lines, read_text
+from ..words.synonyms import with_synonyms
 from .column import Column, Plan, blaming_item, listed
-from .documents import Document, check_version, parse_toml, section, string
-from .kinds import holds_layers, is_phase_function
-from .layers.hints import HINTS, Hints
-from .layers.reading import read_layers
-from .shelf import PHASE_KEYS, Shelf
-from .synonyms import with_synonyms
-from .text import FilePath, blaming, locate, read_lines, read_text
 
 _KEYS = ("version", "title", "layer", "table", "surface", "light", "spectrum", "phases")
 _PART = ("name", "tau", "omega", "coalbedo", *PHASE_KEYS, "ssa", "g")

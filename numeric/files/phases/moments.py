@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from ..errors import InputError
-from ..problem.exact import Number, exact, quote, whole
-from ..problem.phase import Phase
-from ..problem.sizes import MAX_MOMENTS
+from ...errors import InputError
+from ...problem.exact import Number, exact, quote, whole
+from ...problem.phase import Phase
+from ...problem.sizes import MAX_MOMENTS
+from ..binary import binary_kind, table_lines
+from ..kinds import holds_layers
+from ..text import FilePath, blaming
 from .angles import integrate
-from .binary import binary_kind, table_lines
-from .kinds import holds_layers
 from .layouts import FORMATS, IS_LAYERS, Series, find_series, is_one
-from .text import FilePath, blaming
 
 CONVENTIONS = {"p": "p_l, without the factor 2l+1", "beta": "beta_l, with the factor 2l+1"}
 
