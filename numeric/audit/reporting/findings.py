@@ -61,6 +61,7 @@ def ranked(findings: Iterable[Finding[J]]) -> tuple[Finding[J], ...]:
     def rank(finding: Finding[J]) -> tuple[float, ...]:
         error = finding.largest_error
         tier = 1 if error is None else 0 if error >= _TELLING else 2
+        tier -= finding.kind == "closure"  # it casts doubt on the rest
         return tier, list(SEVERITIES).index(finding.severity), -(error or 0), -len(finding.trials)
 
     return tuple(sorted(findings, key=rank))

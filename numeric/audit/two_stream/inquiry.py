@@ -12,15 +12,15 @@ from ..searching import Axis, Point, Search, Span, carry_out, climb, extent, tog
 from .cases.response import DIRECT, Array
 from .cases.space import Space
 from .causes.diagnosis import diagnose
+from .causes.patterns import VAGUE
 from .causes.rules import NONE, Rule, label
 from .judging.evidence import Answers, Attempt, Evidence
 from .judging.identifying import Identity
-from .reporting.findings import Lead
+from .reporting.findings import EVERYWHERE, Lead
 from .running.session import Session
 
 _NEAR_MISSES, _FAULTS = 3, 6  # from how many the search climbs
 _FOLLOWED = 12  # faults whose extent is found
-_EVERYWHERE = ("closure", "systematic", "single-constant", "float32", "normalisation", "array-mismatch")
 _COSTLY = ("hang", "crash")
 _ROUNDING = ("cancellation", "thin-emission", "near-conservative", "negative-flux")
 
@@ -41,12 +41,12 @@ class Inquiry:
         self._session, self._space, self._identity, self._allowance = session, space, identity, allowance
 
     def climbed(self) -> tuple[Evidence, list[Rule]]:
-        """All the evidence and its causes, after the climbs. If they found something new, it is diagnosed."""
+        """All the evidence and its causes, after the climbs. What they add may sharpen a vague cause."""
         rules = diagnose(evidence := self._evidence(self._session.attempts), self._identity)
         self._climb(evidence, rules)
         evidence = self._evidence(self._session.attempts)
-        is_explained = not (label(evidence, rules) == len(rules) - 1).any()
-        return evidence, rules if is_explained else diagnose(evidence, self._identity)
+        kinds = {rules[index].cause.kind for index in np.unique(label(evidence, rules)) if index != NONE}
+        return evidence, diagnose(evidence, self._identity) if kinds & VAGUE else rules
 
     def _climb(self, evidence: Evidence, rules: Sequence[Rule]) -> None:
         """From the answers that came nearest to failing, and from the worst of each cause."""
@@ -55,7 +55,7 @@ class Inquiry:
         starts = sorted(passing, key=_excess, reverse=True)[:_NEAR_MISSES]
         climbs = [climb(start.attempt.point, _excess(start), axes, _excess) for start in starts]
         causes = {int(i) for result in results for i in set(result.labels.tolist())} - {NONE}
-        scores = [partial(_size, i) for i in sorted(causes) if rules[i].cause.kind not in _EVERYWHERE]
+        scores = [partial(_size, i) for i in sorted(causes) if rules[i].cause.kind not in EVERYWHERE]
         for score in scores[:_FAULTS]:
             start = max(results, key=score)
             climbs.append(climb(start.attempt.point, score(start), axes, score))
@@ -65,7 +65,7 @@ class Inquiry:
         self, leads: Sequence[Lead], evidence: Evidence, rules: Sequence[Rule]
     ) -> tuple[Evidence, list[Lead]]:
         """The reach of each fault about its example, and all the evidence after that."""
-        followed = [lead for lead in leads if lead.cause.kind not in (*_EVERYWHERE, *_COSTLY)][:_FOLLOWED]
+        followed = [lead for lead in leads if lead.cause.kind not in (*EVERYWHERE, *_COSTLY)][:_FOLLOWED]
         searches: list[Search[_Result, list[Span]]] = [
             extent(lead.example.point, self._axes(lead), _is_like(lead, rules)) for lead in followed
         ]

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +42,11 @@ class Model:
     def media(self, layers: Layers) -> Media:
         """The coefficients that the equations get."""
         tau, omega, coalbedo, g = self._scaled(layers.tau, layers.omega, layers.g)
-        a, gamma2, (up,), (down,) = self.closure.gammas(omega, coalbedo, g, [layers.mu0], _floats)
+        if isinstance(self.closure, Own):
+            media = np.column_stack([omega, coalbedo, g, layers.mu0]).tolist()
+            a, gamma2, up, down = np.reshape([_own_gammas(self.closure, *each) for each in media], (-1, 4)).T
+        else:
+            a, gamma2, (up,), (down,) = self.closure.gammas(omega, coalbedo, g, [layers.mu0], _floats)
         return Media(layers._replace(tau=tau, omega=omega, g=g), a, gamma2, up, down)
 
     def factors(self, layers: Layers) -> Array:
@@ -88,6 +93,13 @@ class Model:
         scattered = omega * (1 - g) * (1 + g)
         kept = (1 - omega) + scattered
         return tau * kept, scattered / kept, (1 - omega) / kept, g / (1 + g)
+
+
+@lru_cache(maxsize=50_000)
+def _own_gammas(closure: Own, omega: float, coalbedo: float, g: float, mu0: float) -> tuple[float, ...]:
+    """Kept, since a closure of one's own is evaluated in fractions."""
+    a, gamma2, (up,), (down,) = closure.gammas(omega, coalbedo, g, [mu0], float)
+    return a, gamma2, up, down
 
 
 def _floats(values: Any) -> Array:

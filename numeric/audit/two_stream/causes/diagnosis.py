@@ -37,7 +37,7 @@ def _rules(evidence: Evidence, identity: Identity, left: Array) -> Iterator[Rule
     yield patterns.conservative_emission()
     small, gross = _shared(identity)
     distinct = left & ~small[0].covers(evidence) if small else left.copy()
-    faults = list(imitate(evidence, distinct, patterns.is_telling(roundoff, evidence)))
+    faults = list(imitate(evidence, distinct, patterns.is_telling(roundoff, evidence), bool(gross)))
     yield from map(reproducing, faults)
     deep = list(patterns.deep_layers(evidence, left, roundoff))
     yield from map(patterns.if_gross, deep)

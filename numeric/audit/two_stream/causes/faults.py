@@ -56,6 +56,18 @@ def clip(bound: float, is_upper: bool) -> Fault:
     return Fault(cause, lambda model, layers: limit(model.estimate(layers), bound))
 
 
+def cut_off(bound: float) -> Fault:
+    """Of every output. The bound is the largest value that was seen to be cut, so the true one lies above."""
+
+    def predict(model: Model, layers: Layers) -> Array:
+        outputs = model.estimate(layers)
+        return np.where(outputs < 2 * bound, 0.0, outputs)
+
+    return Fault(
+        Cause("cut-off", f"A cut-off: an output below about {bound:.0e} is clipped to zero."), predict
+    )
+
+
 def _k_floor(amount: Array, model: Model, layers: Layers) -> Array:
     """The textbook takes the sources from r and t, and so they follow the floor as those do."""
     media = model.media(layers)

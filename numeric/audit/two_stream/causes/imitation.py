@@ -7,7 +7,7 @@ import numpy as np
 
 from ..cases.response import OUTPUTS, T_TOTAL, Array
 from ..judging.evidence import Evidence
-from .faults import FAULTS, TAMPERINGS, Fault, Tampering, clip
+from .faults import FAULTS, TAMPERINGS, Fault, Tampering, clip, cut_off
 from .rules import SUPPORT, Rule
 
 _MATCH, _CLOSE = 0.05, 1e-4  # the part of an error that an imitation may leave unexplained
@@ -16,17 +16,19 @@ _SEEDS = 16  # wrong answers to which an amount is fitted
 _EXPONENTS, _SECTIONS = np.arange(-17.0, 9.0), 16
 
 
-def imitate(evidence: Evidence, left: Array, telling: Array) -> Iterator[Fault]:
+def imitate(evidence: Evidence, left: Array, telling: Array, is_strict: bool) -> Iterator[Fault]:
     """The faults that reproduce wrong answers that are `left`, the one with the most first.
 
-    The amounts are fitted to the `telling` ones, which rounding cannot have caused.
+    The amounts are fitted to the `telling` ones, which rounding cannot have caused. Where all answers are far
+    off, some fault would come near a few by chance, and so the match `is_strict`.
     """
     if left.sum() < SUPPORT:
         return
-    faults = [*FAULTS, *_clips(evidence, left & telling)]
+    faults = [*FAULTS, *_clips(evidence, left & telling), *_cuts(evidence, left & telling)]
     faults += [fault for t in TAMPERINGS if (fault := _fitted(t, evidence, left & telling))]
     # Rounding often leaves a zero, as a clip does.
     matches = [(fault, _merits(fault, evidence, left) * (telling | (evidence.got != 0))) for fault in faults]
+    matches = [(fault, merits * (merits > is_strict)) for fault, merits in matches]
     while True:
         fault, merits = max(matches, key=lambda match: float(match[1][left].sum()))
         if np.count_nonzero(merits[left]) < SUPPORT:
@@ -129,3 +131,13 @@ def _clips(evidence: Evidence, cells: Array) -> Iterator[Fault]:
         ):
             if count >= SUPPORT:
                 yield clip(bound, is_upper)
+
+
+def _cuts(evidence: Evidence, cells: Array) -> Iterator[Fault]:
+    """At the largest value that comes back as zero, if no far smaller one of those outputs survives."""
+    zeros, true = cells & (evidence.got == 0) & (evidence.truth > 0), evidence.truth
+    if zeros.sum() >= SUPPORT:
+        bound = float(true[zeros].max())
+        survivors = zeros.any(axis=0) & evidence.answers.finite & (evidence.got != 0) & (true < bound / 2)
+        if bound < _PLAIN and not survivors.any():
+            yield cut_off(bound)

@@ -36,6 +36,7 @@ _REGIONS = (
     _Region("asymmetry", lambda e: 1 - e.layers.g, 0.7),
     _Region("thick-layer", lambda e: 1 / (e.layers.tau + 1e-30), 0.2),
 )
+VAGUE = {"inaccurate", *(region.kind for region in _REGIONS)}  # kinds that tell only where
 
 
 def named(kind: str, covers: Callable[[Evidence], Array]) -> Rule:

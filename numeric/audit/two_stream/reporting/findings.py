@@ -12,11 +12,13 @@ from ...judging.accepting import Accepted
 from ...reporting.findings import Finding, severity
 from ...searching import Point, Span
 from ..cases.response import OUTPUTS, Array
+from ..cases.suite import ORDINARY
 from ..causes.failures import failures
 from ..causes.rules import NONE, Rule, label
 from ..judging.evidence import Evidence
 from ..judging.trial import LayerTrial
 
+EVERYWHERE = ("closure", "systematic", "single-constant", "float32", "normalisation")  # in no region
 _SHOWS_WELL = 30  # an example's error is within this factor of the largest
 
 Sorted = tuple[bool, Finding[LayerTrial]]  # whether it is accepted, and a finding
@@ -143,8 +145,9 @@ def _examples(cause: Cause, trials: list[LayerTrial]) -> tuple[LayerTrial, Layer
     )
     clear = excess >= 0.75 * excess.max()
     well = clear & (sizes >= min(sizes[clear].max() / _SHOWS_WELL, 0.01))
-    is_everywhere = cause.kind in ("closure", "systematic", "single-constant", "float32")
-    return trials[0 if is_everywhere else well.argmax()], trials[sizes.argmax()]
+    ordinary = sizes * (np.array(rows) < ORDINARY)
+    is_shared = cause.kind in EVERYWHERE and ordinary.any()
+    return trials[(ordinary if is_shared else well).argmax()], trials[sizes.argmax()]
 
 
 def _complexity(point: Point) -> float:
