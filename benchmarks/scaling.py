@@ -42,16 +42,16 @@ def ladder(title, make, counts):
     make(counts[0])()
     rows, first = [], None
     for count in counts:
-        run, start = make(count), time.perf_counter()
+        run, start = make(count), time.process_time()
         run()
-        elapsed = time.perf_counter() - start
+        elapsed = time.process_time() - start
         first = first or elapsed / count
         tracemalloc.start()
         run()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         rows.append([f"{count:,}", f"{elapsed:.3g}", f"{elapsed / count / first:.2f}", f"{peak / 1e6:.1f}"])
-    show(title, ["Count", "Seconds", "Time each, over the first row's", "Peak MB"], rows)
+    show(title, ["Count", "CPU seconds", "Time each, over the first row's", "Peak MB"], rows)
 
 
 def main():
@@ -61,4 +61,4 @@ def main():
         "Layers of a stack, 20 certified digits, 8 streams", lambda n: stack(n, streams=8, digits=20), layers
     )
     ladder("Members of a batch, 16 streams", batch, [10_000, 100_000, 1_000_000])
-    ladder("Wavelengths of a column, 16 streams", spectrum, [100, 1000, 10_000])
+    ladder("Wavelengths of a column, 16 streams", spectrum, [100, 1000, 4000])

@@ -13,7 +13,7 @@ from .batch import to_float
 from .cloud import Cloud, Surface
 from .exact import exact
 from .light import Light
-from .phase import Phase
+from .phase import Phase, mixture
 from .planck import Planck
 from .posing import Problem
 
@@ -46,7 +46,7 @@ class Members:
 
     def phase(self, phase: Phase) -> Phase:
         """A flat batch of theirs, or the one that they share."""
-        return phase.members(self._shape, self._places) if phase.shape else phase
+        return _phase_at(phase, self._shape, self._places) if phase.shape else phase
 
     def floats(self, values: Sequence[Any]) -> Any:
         """Numbers, arrays or `Planck`s at [value, member, 1]. If none is an array, they are one member."""
@@ -78,7 +78,9 @@ def member(problem: Problem, index: int) -> Problem:
 
     def pick(value: Any) -> Any:
         if isinstance(value, Planck):
-            return value.member(pick)
+            low, *high = map(pick, value.wavenumbers)
+            spectrum: dict[str, Any] = {"band": (low, *high)} if high else {"wavenumber": low}
+            return Planck(pick(value.temperature), c2=value.c2, sigma=value.sigma, **spectrum)
         return exact(np.broadcast_to(value, shape)[place], "") if isinstance(value, np.ndarray) else value
 
     def single(cloud: Cloud) -> Cloud:
@@ -86,7 +88,7 @@ def member(problem: Problem, index: int) -> Problem:
         smaller = {"omega": omega} if omega < coalbedo else {"coalbedo": coalbedo}
         top, bottom = map(pick, cloud.planck)
         return Cloud(
-            pick(cloud.tau), phase=cloud.phase.members(shape, place), planck=(top, bottom), **smaller
+            pick(cloud.tau), phase=_phase_at(cloud.phase, shape, place), planck=(top, bottom), **smaller
         )
 
     sources = (replace(s, strength=pick(s.strength), mu0=pick(s.mu0)) for s in problem.light.sources)
@@ -97,3 +99,15 @@ def member(problem: Problem, index: int) -> Problem:
         surface=Surface(pick(problem.surface.albedo), planck=pick(problem.surface.planck)),
         shape=None,
     )
+
+
+def _phase_at(phase: Phase, shape: tuple[int, ...], index: tuple[Any, ...]) -> Phase:
+    """The phase functions at an index into a batch of that shape. A single member is exact again."""
+    if not phase.shape:
+        return phase
+    (given,) = phase.parameters
+    chosen = np.broadcast_to(given, shape + given.shape[-1:])[index]
+    if phase.parts:
+        shares = list(np.moveaxis(chosen, -1, 0)) if chosen.ndim > 1 else list(map(Fraction, chosen))
+        return mixture([_phase_at(part, shape, index) for part in phase.parts], shares)
+    return Phase(phase.kind, (chosen,) if chosen.ndim > 1 else tuple(map(Fraction, chosen.tolist())))

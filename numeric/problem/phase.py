@@ -137,17 +137,6 @@ class Phase:
         table[..., : given.shape[-1]] = given[..., :count]
         return table
 
-    def members(self, shape: tuple[int, ...], index: tuple[Any, ...]) -> "Phase":
-        """Those at an index into a batch of that shape. A single member is exact again."""
-        if not self.shape:
-            return self
-        (given,) = self.parameters
-        chosen = np.broadcast_to(given, shape + given.shape[-1:])[index]
-        if self.parts:
-            shares = list(np.moveaxis(chosen, -1, 0)) if chosen.ndim > 1 else list(map(Fraction, chosen))
-            return mixture([part.members(shape, index) for part in self.parts], shares)
-        return Phase(self.kind, (chosen,) if chosen.ndim > 1 else tuple(map(Fraction, chosen.tolist())))
-
     def __str__(self) -> str:
         if self.parts:
             return f"a mixture of {' and '.join(map(str, self.parts))}"

@@ -1,6 +1,5 @@
 """The Planck intensity B of (1), at a wavenumber or over a band."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
@@ -75,12 +74,6 @@ class Planck:
     def value(self) -> Any:
         """B as a float or, for a batch, as an array."""
         return rounded(_intensities(self)) if self.shape else float(enclose(self, 64))
-
-    def member(self, pick: Callable[[Any], Any]) -> "Planck":
-        """With each array replaced by what is picked from it."""
-        low, *high = map(pick, self.wavenumbers)
-        spectrum: dict[str, Any] = {"band": (low, *high)} if high else {"wavenumber": low}
-        return Planck(pick(self.temperature), c2=self.c2, sigma=self.sigma, **spectrum)
 
     def __float__(self) -> float:
         return float(self.value)
