@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from .errors import SymbolicError
 from .limits import limit
 from .media import DEGREE
-from .notation import Scattering, bra, kappa, ket, sum_over
+from .notation import M_d, M_u, Scattering, bra, kappa, ket, sum_over
 from .reading import as_target
 from .scalars import n, planck, tau
 from .terms import (
@@ -40,6 +40,13 @@ class Derivative(Shown):
     fault: str = ""
     constants: str = ""  # the vectors that were held constant, as text
     variable: str = ""
+
+
+@dataclass(frozen=True, repr=False)
+class Growth(Named):
+    """A derivative of S by its thickness. `imbedded` has it in S itself, for growth at each face."""
+
+    imbedded: tuple[Term, Term]
 
 
 class _NoRuleError(Exception):
@@ -79,7 +86,10 @@ def _by_rule(term: Term, t: Symbol) -> Term:
         case Scalar():
             return as_term(term.expr.diff(t))
         case Scattering() if t not in term.medium.free_symbols:
-            return differentiated(term.propagated, t)
+            rate = term.thickness.diff(t) * kappa.substituted(term.medium.values)
+            top, bottom = (M_u * term + M_d), (M_d * term + M_u)
+            forms = (term * M_d - M_u) * rate * top, (M_d - term * M_u) * rate * bottom
+            return Growth(term.kind, r"\mathcal{S}'", (), differentiated(term.propagated, t), forms)
         case Scattering():
             raise _NoRuleError
         case Named():

@@ -251,7 +251,7 @@ def _whole(index: Any) -> int:
     if not sympy.S(index).is_Integer:
         raise SymbolicError(
             f"the index {index} has no whole value: sum over it, set it with .at, or in a claim take one of "
-            "the indices of twonstream.symbolic"
+            "the indices of twonstream.symbolic or a symbol with integer=True"
         )
     return int(index)
 

@@ -23,7 +23,7 @@ def assumed(statement: Statement) -> Iterator[str]:
 
 def _ranges(statement: Statement) -> Iterator[str]:
     for index in statement.indices:
-        first, last = map(scalar_text, scalars.RANGES[index])
+        first, last = map(scalar_text, statement.ranges[index])
         yield f"{scalar_text(index)} = {first} … {last}"
     for symbol in statement.parameters:
         yield _range(symbol, statement)

@@ -36,7 +36,7 @@ class Conditions:
         try:
             for condition in _flattened(where):
                 if symbols_of(condition) <= _INDICES and not condition.has(AppliedUndef):
-                    bounds += _bounds(condition)
+                    bounds += as_bounds(condition)
                 elif condition.rel_op != "==":
                     inequalities.append(_on_parameters(condition))
                 elif (rest := _after(settings, _on_parameters(condition))) is not sympy.true:
@@ -62,7 +62,7 @@ def _flattened(where: Iterable[object]) -> Iterator[Relational]:
             )
 
 
-def _bounds(condition: Relational) -> list[Expr]:
+def as_bounds(condition: Relational) -> list[Expr]:
     try:
         linear(gap := condition.lhs - condition.rhs)
         return {"==": [gap, -gap], ">=": [gap], ">": [gap - 1], "<=": [-gap], "<": [-gap - 1]}[

@@ -1,5 +1,6 @@
 """A formula with the assumptions of its claim put in: what the prover and the trials both decide."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
@@ -10,11 +11,13 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ...symbolic import scalars
+from ...symbolic.evaluation import INDEXED
 from ...symbolic.media import CLOUD, PHASE, Medium, symbols_of
 from ...symbolic.reading import Assignment
 from ...symbolic.relations import Relation
 from ...symbolic.scalars import RANGES, n, omega
 from ...symbolic.terms import Atom, Scalar
+from .conditions import as_bounds
 from .prover.cases import Case
 from .scope import MAX_N, Scope, sizes_text
 from .verdicts import ClaimError
@@ -34,7 +37,9 @@ class Statement:
             raise ClaimError("conservative=True sets ω̃ = 1, and where sets it to something else")
         self.relation = self._settled(relation)
         self.lemmas = tuple(map(self._settled, scope.by))
-        self.indices = [index for index in RANGES if index in self.relation.symbols]
+        self.ranges = {index: span for index, span in RANGES.items() if index in self.relation.symbols}
+        self.ranges |= _own_indices(self.relation)
+        self.indices = list(self.ranges)
 
     def _settled(self, relation: Relation) -> Relation:
         for setting in self._settings:
@@ -46,9 +51,15 @@ class Statement:
         """A bound on an index that this formula lacks belongs to another formula of the claim."""
         facts = [n - self.scope.n_min, *([] if self.scope.n_max is None else [self.scope.n_max - n])]
         facts += [bound for bound in self.scope.conditions.bounds if bound.free_symbols <= {n, *self.indices}]
-        for index in self.indices:
-            facts += [index - RANGES[index][0], RANGES[index][1] - index]
+        facts += [bound for each in self._on_own_indices for bound in as_bounds(each)]
+        facts += [each - int(bool(each.is_positive)) for each in self.indices if each.is_nonnegative]
+        for index, (first, last) in self.ranges.items():
+            facts += [index - first, last - index]
         return tuple(facts)
+
+    @property
+    def _on_own_indices(self) -> list[Relational]:
+        return [c for c in self.scope.conditions.inequalities if symbols_of(c) <= {n, *self.indices}]
 
     @cached_property
     def clouds(self) -> list[tuple[Expr, Expr]]:
@@ -64,14 +75,15 @@ class Statement:
         for thickness, medium in self.clouds:
             needed += [thickness >= 0, medium.albedo >= 0, medium.albedo <= 1]
             needed += [medium.law >= -1, medium.law <= 1] if medium.law.is_Symbol else []
-        free = self.relation.symbols - {n, *RANGES}
+        free = self.relation.symbols - {n, *self.indices}
+        given = (each for each in self.scope.conditions.inequalities if each not in self._on_own_indices)
         own = (each for each in needed if each.free_symbols - {omega} and symbols_of(each) <= free)
-        return tuple(dict.fromkeys([*self.scope.conditions.inequalities, *own]))
+        return tuple(dict.fromkeys([*given, *own]))
 
     @cached_property
     def parameters(self) -> list[Symbol]:
         """ω̃, τ_c, τ, the user's symbols, and last PHASE for the moments: those that it has."""
-        symbols = self.relation.symbols.union(*map(symbols_of, self.conditions)) - {n, *RANGES}
+        symbols = self.relation.symbols.union(*map(symbols_of, self.conditions)) - {n, *RANGES, *self.indices}
         places = {omega: 0, scalars.tau_c: 1, scalars.tau: 2, PHASE: 4}
         return sorted(symbols, key=lambda symbol: (places.get(symbol, 3), symbol.name))
 
@@ -100,11 +112,21 @@ class Statement:
 
     def index_values(self, size: int) -> list[dict[Symbol, Expr]]:
         at = {n: sympy.Integer(size)}
-        limits = ([int(limit.xreplace(at)) for limit in RANGES[index]] for index in self.indices)
+        limits = ([int(limit.xreplace(at)) for limit in span] for span in self.ranges.values())
         choices = product(*(map(sympy.Integer, range(first, last + 1)) for first, last in limits))
         every = (dict(zip(self.indices, values, strict=True)) for values in choices)
         bounds = self.facts[: len(self.facts) - 2 * len(self.indices)]
         return [values for values in every if all(bound.xreplace(at | values) >= 0 for bound in bounds)]
+
+
+def _own_indices(relation: Relation) -> dict[Symbol, tuple[Expr, Expr]]:
+    """A whole symbol of the user's that numbers a ket or a bra has the range of that basis."""
+    atoms = (part for part in relation.walk() if isinstance(part, Atom) and part.name in INDEXED)
+    own = relation.symbols - {n, *RANGES}
+    spans: dict[Symbol, set[tuple[Expr, Expr]]] = defaultdict(set)
+    for atom in (atom for atom in atoms if atom.args[0] in own and atom.args[0].is_integer):
+        spans[atom.args[0]].add(RANGES[INDEXED[atom.name]])
+    return {index: span.pop() for index, span in spans.items() if len(span) == 1}
 
 
 def names(relation: Relation) -> set[str]:

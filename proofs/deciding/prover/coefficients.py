@@ -28,6 +28,7 @@ class Setting:
     completeness: bool = True  # Take Σ|a)⟨a| as a whole, or else go by components.
     spectra: bool = False  # Write out the operators that are left in brackets.
     whole: bool = False  # Keep each S in one piece, or else take it apart into V and 𝓘⁻¹.
+    face: int = 0  # where a whole S is taken to grow: at the top, or else at the bottom
     sealed: bool = False  # Keep every operator in one piece, and apply no rule.
     conditions: tuple[sympy.Rel, ...] = ()  # inequalities on the parameters
     double_gauss: bool = False  # The streams are DISORT's, and not the roots of P_2n.
@@ -84,6 +85,8 @@ def normal(expr: Expr, case: Case, setting: Setting) -> Expr:
     args = [normal(arg, case, setting) for arg in expr.args[: 1 if expr.func == scalars.efficiency else None]]
     if isinstance(expr, sympy.KroneckerDelta):
         return sympy.S(int(case.zero(args[0] - args[1])))
+    if isinstance(expr, sympy.Abs) and (size := args[0].as_coeff_Mul())[1].func == cosine:
+        return abs(size[0]) * size[1]  # In normal form the stream is an upward one.
     if expr.is_Pow and args[0] == -1 and args[1].is_integer:
         return sympy.S(-1 if case.odd(args[1]) else 1)
     if expr.is_Pow and args[1].is_integer and args[1].free_symbols and args[0].could_extract_minus_sign():

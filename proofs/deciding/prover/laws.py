@@ -85,6 +85,7 @@ class Law(Enum):
         Basis.TEXTBOOK,
         "a function of an operator acts on an eigenvector as that function of a number",
     )
+    IMBEDDING = Basis.TEXTBOOK, "the equation of invariant imbedding for dS/dτ_c"
     TAYLOR = Basis.TEXTBOOK, "exponentials and inverses of matrices have their power series"
     BLOCKS = (
         Basis.TEXTBOOK,

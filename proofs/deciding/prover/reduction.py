@@ -8,9 +8,22 @@ from itertools import pairwise
 import sympy
 from sympy import Expr, Symbol
 
+from ....symbolic.derivatives import Growth
 from ....symbolic.evaluation import INDEXED
 from ....symbolic.media import CLOUD
-from ....symbolic.notation import M_d, M_u, Scattering, bra, ket, mu, sigma, stream_bra, stream_ket
+from ....symbolic.notation import (
+    M_d,
+    M_u,
+    Scattering,
+    bra,
+    exp,
+    kappa,
+    ket,
+    mu,
+    sigma,
+    stream_bra,
+    stream_ket,
+)
 from ....symbolic.scalars import cosine, n, weight
 from ....symbolic.terms import (
     Add,
@@ -74,10 +87,17 @@ class Reducer:
                 return [Product(term.expr)] if term.expr != 0 else []
             case Atom(medium=None):
                 return [Product(sympy.S.One, () if term.name == "one" else (term,))]
+            case Atom(name="bases", args=(height, thickness)) if self.setting.whole and height != 0:
+                self.setting.use(Law.PROPAGATOR)
+                rate = kappa.substituted(term.medium.values)
+                return self._products(exp(-height * rate) * replace(term, args=(sympy.S.Zero, thickness)))
             case Atom():
                 return [Product(sympy.S.One, (replace(term, medium=self.setting.usual(term.medium)),))]
             case Scattering() if self.setting.whole:
                 return self._products(Atom(term.kind, "scattering", (term.thickness,), medium=term.medium))
+            case Growth() if self.setting.whole:
+                self.setting.use(Law.IMBEDDING)
+                return self._products(term.imbedded[self.setting.face])
             case Named():
                 return self._products(term.value)
             case Inverse() | Exponential():

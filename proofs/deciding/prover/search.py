@@ -10,7 +10,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from ....symbolic import notation, scalars
-from ....symbolic.derivatives import Derivative, derivative
+from ....symbolic.derivatives import Derivative, Growth, derivative
 from ....symbolic.errors import SymbolicError
 from ....symbolic.evaluation import STREAM_ATOMS
 from ....symbolic.media import CLOUD
@@ -132,6 +132,12 @@ class Prover:
         settings = [whole, self.setting] if is_past_the_paper or _has_functions(goal) else [self.setting]
         if whole in settings and is_hard(goal):
             yield whole, (_BY_BLOCKS, *plain[1:])
+        if any(isinstance(part, Growth) for part in goal.walk()):
+            settings = [whole, replace(whole, face=1)]
+        elif any(isinstance(part, Inverse) and is_hard(part.body) for part in goal.walk()):
+            # No rule opens such an inverse, and its components would take long.
+            yield whole, plain
+            return
         for changes in ({}, {"spectra": True}, {"spectra": True, "completeness": False}):
             for probe in (plain, *components):
                 yield from ((replace(setting, **changes), probe) for setting in settings)
@@ -147,7 +153,7 @@ class Prover:
     ) -> Proof:
         setting = replace(setting, used=set(), steps=islice(setting.steps, _MAX_STEPS))
         premises = [p.difference for p in self.premises]
-        if setting.whole and not is_hard(goal) and (relations := list(functions.dispersion(goal))):
+        if setting.whole and (relations := list(functions.dispersion(goal))):
             setting.use(Law.DECAY)
             premises += relations
         premises = [probe(premise) if premise.kind is goal.kind else premise for premise in premises]
