@@ -218,8 +218,7 @@ class Sample(Evaluator):
 
     def _expansion(self, term: Expansion, at: Values) -> Any:
         """From values very near the point. Unlike all else here, its radius is an estimate."""
-        closer = type(self)(self.streams, self.omega, self.draw, self.values)
-        closer._depth = self._depth * 2 * (term.order + 1)
+        closer = self._call("closer", term.order)
         with working_precision(ctx.prec + 4 * max(_NEAR) * self._depth * (term.order + 2)):
             distances = [Rational(1, 10 ** (power * self._depth)) for power in _NEAR]
             fits = []
@@ -231,6 +230,12 @@ class Sample(Evaluator):
         if term.kind is Kind.SCALAR:
             return self._settled(fits)
         return self._matrix(fits[0].nrows(), fits[0].ncols(), lambda *a: self._settled([f[a] for f in fits]))
+
+    def _closer(self, order: int) -> "Sample":
+        """The same point, for work at a higher precision. A limit inside a limit must come closer still."""
+        closer = type(self)(self.streams, self.omega, self.draw, self.values)
+        closer._depth = self._depth * 2 * (order + 1)
+        return closer
 
     def _fitted(self, term: Expansion, at: Values, distance: Expr, side: Expr) -> Any:
         """The polynomial through `order` values of the body, at `step`."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import permutations
 
 import sympy
 from sympy import Expr
@@ -12,16 +13,18 @@ from . import blocks
 from .cases import NoProofError
 from .closing import has_sign, vanishes
 from .distinct import is_nonzero
-from .products import is_hard, is_opaque, numerator, term_of, word_of
+from .products import is_hard, is_opaque, numerator, term_of, total, word_of
 from .reduction import Reducer
 from .remainders import Remainder
 from .taylor import expanded
+
+_MAX_SUMS = 24
 
 
 def close(goal: Term, premises: list[Term], sign: str, reducer: Reducer) -> None:
     """Show that it is zero, or has the sign, given that each premise is zero."""
     rest, *known = (reducer.reduced(_worked_out(term, reducer)) for term in (goal, *premises))
-    rest = _eliminated(rest, known, reducer)
+    rest = _eliminated(_rejoined(rest, reducer), known, reducer)
     if not (
         _vanishes(rest, goal.kind, reducer)
         if sign == "="
@@ -60,6 +63,18 @@ def _vanishes_in_blocks(rest: Expr, kind: Kind, reducer: Reducer) -> bool:
     return blocks.is_zero(
         blocks.oriented(top, reducer.case) if kind is Kind.SCALAR else term_of(top, kind), reducer
     )
+
+
+def _rejoined(rest: Expr, reducer: Reducer) -> Expr:
+    """A δ cuts a sum in two about one term. If the whole sum is there too, it replaces one part."""
+    sums, case = rest.atoms(total), reducer.case
+    for whole, lower in permutations(sympy.ordered(sums), 2) if len(sums) <= _MAX_SUMS else ():
+        (summand, index, first, last), cut = whole.args, lower.args[3] + 1
+        upper = total(summand, index, cut + 1, last)
+        is_cut = lower.args[:3] == whole.args[:3] and upper in sums
+        if is_cut and case.implies(cut - first) and case.implies(last - cut):
+            rest = rest.xreplace({upper: whole - lower - summand.xreplace({index: cut})})
+    return rest
 
 
 def _eliminated(goal: Expr, premises: list[Expr], reducer: Reducer) -> Expr:

@@ -22,7 +22,7 @@ from twonstream.proofs.deciding.lookalikes import require_plain
 from twonstream.proofs.deciding.prover import NoProofError
 from twonstream.proofs.deciding.scope import Scope
 
-TOLERANCE = 1e-7  # The differences that stand for derivatives err by 1e-9. A wrong formula errs by 1e-3.
+TOLERANCE = 1e-6  # The differences that stand for derivatives err by 1e-8. A wrong formula errs by 1e-3.
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,44 @@ p1 = Twin(sympy.Symbol("p_1"), lambda at: at["p"][1])
 eta1 = Twin(ours.eta[1], lambda at: 1 - at["omega"] * at["p"][1])
 powers = Twin(a.term**ours.l, lambda at: at["a"] ** at["l"])
 
+
+def inverse(twin):
+    return Twin(twin.term**-1, lambda at: np.linalg.inv(twin.value(at)))
+
+
+def exp(twin):
+    def value(at):
+        rates, modes = np.linalg.eig(
+            twin.value(at) + 1e-9 * sigma.value(at)
+        )  # which parts the double root of ω̃ = 1
+        return (modes @ np.diag(np.exp(rates)) @ np.linalg.inv(modes)).real
+
+    return Twin(sympy.exp(twin.term), value)
+
+
+def slope(twin):
+    """d/dτ_c."""
+
+    def value(at):
+        above, below = (twin.value(at | {"tau_c": at["tau_c"] + step}) for step in (1e-5, -1e-5))
+        return (above - below) / 2e-5
+
+    return Twin(ours.derivative(twin.term, tau_c.term), value)
+
+
+def thin(twin):
+    """Of a term that is 1 for no thickness, the first two terms of its series."""
+
+    def value(at):
+        near, far = (twin.value(at | {"tau_c": step}) - one.value(at) for step in (1e-6, 2e-6))
+        return one.value(at) + at["tau_c"] * (4 * near - far) / 2e-6
+
+    return Twin(ours.series(twin.term, ours.tau_c, 2), value)
+
+
+across = exp(number(-1) * tau_c * kappa)
+layer = S.at(ours.tau_c, "tau_c", a)
+
 # Each holds for some clouds at least.
 EQUATIONS = [
     (bra(0) * Omega, bra(0)),
@@ -114,6 +152,15 @@ EQUATIONS = [
     (kappa * ket(1), number(3) * eta1 * ket(0)),
     (bra(1) * eta, (number(1) - omega * p1) * bra(1)),
     (eta, one - omega * ket(0) * bra(0)),
+    (r * S * r, S),
+    (bra(0) * Omega * mu * up * ket(0), bra(0) * mu * up * S * ket(0)),
+    (
+        up * S.at(ours.tau_c, "tau_c", tau_c + a) * up,
+        up * S * up * inverse(one - up * layer * down * S * up) * up * layer * up,
+    ),
+    (S * (up + down * across), down + up * across),
+    (slope(S), (S * down - up) * kappa * (up * S + down)),
+    (thin(Omega), one - tau_c * eta * sigma * (up - down)),
 ]
 CHANGES = [
     *((symbol, "omega", value) for symbol in (ours.omega, omega.term) for value in (number(0), number(1), a)),

@@ -117,7 +117,7 @@ def test_trying_many_n_is_exact_and_never_proved():
 
 
 def test_a_formula_that_only_samples_can_reach_is_numeric():
-    assert outcome(equal(r * S * r, S)).verdict is Verdict.NUMERIC
+    assert outcome(greater(1, bra(0) * S * ket(0), or_equal=True), n_max=1).verdict is Verdict.NUMERIC
 
 
 def test_a_claim_is_as_good_as_its_weakest_part():
