@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from references import slow
 
 from twonstream.proofs import Verdict, load_claims, verify
 from twonstream.proofs.deciding.prover import NoProofError
@@ -27,7 +28,7 @@ def test_a_changed_sign_factor_or_index_is_refuted(claim):
     assert [outcome for outcome in outcomes if outcome.verdict is not Verdict.FAILED] == []
 
 
-@pytest.mark.slow
+@slow
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.id)
 def test_the_prover_alone_proves_no_mutant(claim):
     for check in (check for mutant in claim.mutants() for check in mutant.checks()):
