@@ -60,7 +60,7 @@ def derivative(term: object, symbol: Symbol = tau) -> Term:
         raise SymbolicError(f"cannot differentiate with respect to {as_term(variable)}: take a real symbol")
     name = str(as_term(variable))
     vectors = sorted({part.tag for part in body.walk() if isinstance(part, Atom) and part.name == "vector"})
-    fault = ""
+    fault = next((part.fault for part in body.walk() if isinstance(part, Derivative) and part.fault), "")
     if variable not in body.symbols and not isinstance(body, Derivative):
         hint = (
             'write a solution as bases(tau) * vector("A")' if vectors else "name the variable after the term"

@@ -17,9 +17,9 @@ _LETTERS = {"τ": "tau", "ω": "omega", "μ": "mu", "η": "eta", "κ": "kappa", 
 
 
 def spelled(symbol: Symbol) -> str:
-    r"""One name for the ways to write it: τ_c, \tau_{c} and tau_c; p1, p₁ and p_1."""
+    r"""One name for the ways to write it: τ_c, \tau_{c} and tau_c; p1, p₁ and p_1. A prime makes another."""
     name = unicodedata.normalize("NFKD", symbol.name).translate(str.maketrans(_LETTERS))
-    name = re.sub(r"tilde|hat|\W", "", name).strip("_")
+    name = re.sub(r"^\\tilde(?=\W*omega)|(?<=^omega)\u0303|[\\{} ]", "", name)
     return re.sub(r"(?<=[A-Za-z])(?=\d+$)", "_", name)
 
 

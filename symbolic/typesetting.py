@@ -47,7 +47,8 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, expr: Symbol, style: str = "plain") -> str:
         if expr.name in _SYMBOLS:
             return _SYMBOLS[expr.name]
-        return str(super()._print_Symbol(Symbol(re.sub(r"\W", "", expr.name) or "s"), style))
+        name = re.sub(r"\W", "", re.sub("['′]", "prime", expr.name).replace("*", "star"))
+        return str(super()._print_Symbol(Symbol(name or "s"), style))
 
     _print_Dummy = _print_Symbol
 

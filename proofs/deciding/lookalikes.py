@@ -1,9 +1,9 @@
 """Formulas that read as one thing and mean another. They get no verdict."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Dummy, Expr, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
 from ...symbolic import scalars
@@ -16,6 +16,7 @@ from ...symbolic.terms import Atom, Binder, Integral, Kind, Scalar
 from ...symbolic.typesetting import scalar_text
 from .scope import Scope
 from .statement import names
+from .verdicts import ClaimError
 
 _OURS = frozenset(value for value in vars(scalars).values() if isinstance(value, Symbol)) | {PHASE}
 _OPERATORS = {"eta", "kappa", "mu", "Omega", "S", "M_u", "M_d", "mu_u", "mu_d", "varsigma"}
@@ -25,6 +26,14 @@ _INDEXED = re.compile(r"(eta|p|P|mu|w|kappa|varsigma)_(l|i|j|k)")
 def require_plain(relation: Relation, scope: Scope) -> None:
     for fault in (*_idle(relation), *_disguised(relation, scope)):
         raise SymbolicError(fault)
+
+
+def require_free(relations: Sequence[Relation], scope: Scope) -> None:
+    """A bound in `where` does not narrow a sum, though it reads as if it did."""
+    free = frozenset().union(*(relation.symbols for relation in (*relations, *scope.by)))
+    summed = {part.variable for relation in relations for part in relation.walk() if isinstance(part, Binder)}
+    for index in sorted((summed - free) & Tuple(*scope.conditions.bounds).free_symbols, key=str):
+        raise ClaimError(f"where cannot narrow the sum over {index}: give sum_over its first and last index")
 
 
 def _idle(relation: Relation) -> Iterator[str]:

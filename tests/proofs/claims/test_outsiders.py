@@ -64,6 +64,8 @@ REFUTED = {
     "a symbol like a component": (equal(bra(1) * vector("A"), Symbol("A_1", real=True)), {}),
     "black and white": (equal(S.at(omega, 0), S.at(omega, 1)), {}),
     "own omega": (equal(Omega.at(Symbol("omega"), 0), Omega), {}),
+    "a primed omega": (equal(S.at(omega, Symbol("omega'")), S), {}),
+    "a scaled tau": (equal(Symbol("tau_hat"), tau), {}),
     "one moment": (equal(S.at(p[1], 0), S), {}),
     "one moment of any": (equal((p[l] * ket(l)).at(p[1], 0), p[l] * ket(l)), {}),
     "every moment": (equal(kappa.at(p[l], g**l), kappa), {}),
@@ -103,6 +105,7 @@ REFUSED = [
     (equal(bra(l) * ket(l), 1), {"where": [own_l >= 2]}, "your symbol l"),
     (equal(a, Symbol("a", positive=True)), {}, "your symbol a"),
     (equal(derivative(bra(1) * vector("I")), 0), {}, "does not depend on τ"),
+    (equal(derivative(derivative(vector("I"))), 0), {}, "does not depend on τ"),
     (equal(derivative(S), 0), {}, "does not depend on τ"),
     (equal(integral(P(5 - l, x) ** 2), 2 / (11 - 2 * l)), {}, "degree -1"),
     (equal(0 * bra(6 - l), 0), {}, "no bra"),
@@ -150,18 +153,19 @@ def test_a_substitution_that_cannot_be_made_is_an_error(write, reason):
 
 @pytest.mark.parametrize(
     "where",
-    [[omega < 0], [Eq(omega, 2)], [Eq(omega, 0), omega > 0], [mu[k] > 0.5], [tau > l], [Eq(a**2, 2)]],
+    [[omega < 0], [Eq(omega, 2)], [Eq(omega, 0), omega > 0], [mu[k] > 0.5], [tau > l], [Eq(p[l], 0), l >= 2], [i >= 2], [Eq(a**2, 2)]],
     ids=str,
 )
 def test_a_condition_that_cannot_be_honoured_is_an_error(where):
     with pytest.raises(ClaimError, match="where"):
-        claim("mine", "A statement.", equal(mu, mu), where=where)
+        claim("mine", "A statement.", equal(sum_over(i, mu[i]), 0), where=where)
 
 
 @pytest.mark.parametrize(
     ("formula", "keywords"),
     [
         (equal(derivative(bases(own_tau)), -kappa * bases(own_tau)), {}),
+        (equal(S.at(Symbol(r"\tilde{\omega}"), 1), S.at(Symbol("ω̃"), 1)), {}),
         (equal(integral(own_x**2), Rational(2, 3)), {}),
         (equal(integral(sympy.legendre(l, own_mu) ** 2), 2 / (2 * l + 1)), {}),
         (equal(kappa.at(omega, 0), sigma), {}),
