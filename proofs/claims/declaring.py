@@ -12,6 +12,7 @@ import sympy
 from ...symbolic.relations import Relation
 from ..deciding.check import Check
 from ..deciding.formulas import Formula
+from ..deciding.lookalikes import require_free
 from ..deciding.scope import Scope
 from ..deciding.verdicts import ClaimError
 from .notebook import claim_html
@@ -154,6 +155,8 @@ def claim(
     if not (isinstance(latex, str) and isinstance(correction, Correction | None)):
         raise ClaimError("latex takes a string, and correction takes corrected(...)")
     scope = Scope(n_min, n_max, bool(conservative), tuple(where), tuple(by), quadrature=quadrature)
+    if not correction and all(isinstance(part, Relation) for part in parts):
+        require_free([part for part in parts if isinstance(part, Relation)], scope)
     made = Claim(id, statement, tuple(map(_accepted, parts)), scope, latex, remark, correction, after)
     if (claims := _declared.get()) is not None:
         claims.append(made)

@@ -43,7 +43,9 @@ class Conditions:
                     settings.append(_solved(rest))
         except SymbolicError as error:
             raise ClaimError(f"in where, {error}") from None
-        every = {index for each in (*inequalities, *(s.target for s in settings)) for index in each.free_symbols}
+        every = {
+            index for each in (*inequalities, *(s.target for s in settings)) for index in each.free_symbols
+        }
         if every & set(RANGES) & sympy.Tuple(*bounds).free_symbols:
             raise ClaimError("in where, p[l] stands for every l ≥ 1, so l can have no bound beside it")
         left = (_after(settings, inequality) for inequality in inequalities)

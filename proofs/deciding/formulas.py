@@ -7,9 +7,11 @@ from itertools import islice
 
 from ...symbolic.errors import SymbolicError
 from ...symbolic.relations import Relation
+from ...symbolic.terms import Expansion
+from . import closed
 from .assumptions import assumed
 from .check import Check
-from .instances import Instances, Result, Trial, needs_closed_form
+from .instances import Instances, Result, Trial
 from .lookalikes import require_plain
 from .mutation import altered
 from .points import listed
@@ -20,6 +22,7 @@ from .statement import Statement
 from .verdicts import Finding, Verdict, refuted, undecided
 
 _SEARCHED = 8  # the n up to which a formula without a proof is tried
+_SEARCHED_WITH_LIMITS = 4  # which take thousands of bits
 _CONFIRMED = 3  # the n up to which a proved one is evaluated too, so that a wrong law would show
 _EXTREME = 3  # for how many n the ends of the ranges are tried, and an inequality is searched
 _SEARCH_BUDGET = 240  # points of that search, divided by n
@@ -58,7 +61,8 @@ class Formula(Check):
     def _for_all_n(self, prover: Prover) -> Finding:
         if (attempt := self._proved(prover)).verdict is Verdict.PROVED:
             return attempt
-        found = self._searched()
+        has_limit = any(isinstance(part, Expansion) for part in self.relation.walk())
+        found = self._searched(_SEARCHED_WITH_LIMITS if has_limit else _SEARCHED)
         return found if found.verdict is Verdict.FAILED else replace(found, steps=attempt.steps + found.steps)
 
     def _for_some_n(self, prover: Prover) -> Finding:
@@ -166,7 +170,7 @@ def _trials(
     size: Instances, link: Relation, exact: Trials, sampled: Trials, *, thorough: bool
 ) -> Iterator[tuple[Trials, Trial]]:
     """Each trial of a link for one n, with the record that it belongs in."""
-    if needs_closed_form(link):  # The samples are quicker to refute it.
+    if closed.is_needed(link):  # The samples are quicker to refute it.
         yield sampled, size.at_samples(link)
         yield exact, size.exactly(link)
     else:

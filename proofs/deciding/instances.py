@@ -1,6 +1,6 @@
 """Trying a relation for one n: at sample points, or exactly."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -11,26 +11,23 @@ from typing import Any
 import sympy
 from flint import arb
 from sympy import Expr
-from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from ...numeric.solvers.flint_precision import working_precision
-from ...symbolic import scalars
 from ...symbolic.errors import NoClosedFormError
 from ...symbolic.evaluation import STREAM_ATOMS, Evaluator
 from ...symbolic.model import Model, symbolic_moments
-from ...symbolic.notation import Scattering
 from ...symbolic.relations import Relation
 from ...symbolic.simplification import is_zero, simplified
-from ...symbolic.terms import Atom, Expansion, Exponential, Kind, Scalar, Term
+from ...symbolic.terms import Kind, Term
 from ...symbolic.typesetting import scalar_text
 from . import closed
-from .analysis import Region
 from .double_gauss import DoubleGauss, DoubleGaussSample
 from .points import Point, Space
 from .sample import BITS, DIGITS, DRAWS, Sample, UndefinedError
 from .statement import Statement, names
 
 _MAX_N_WITH_STREAMS = 2  # Beyond it, exact products of projections take seconds each.
+_PRECISIONS = BITS, 5 * BITS, 25 * BITS  # A propagator through a thick cloud cancels thousands of bits.
 _MAX_SHOWN = 160  # characters of an exact value
 _ENTRY = {
     Kind.SCALAR: "",
@@ -74,17 +71,11 @@ class Instances:
 
     def exactly(self, link: Relation) -> Trial:
         """With symbols for all parameters."""
-        if link.sign == "=" and needs_closed_form(link):
-            return self._in_closed_form(link)
-        if (
-            link.sign == "="
-            and _is_transcendental(link)
-            and (trial := self._in_closed_form(link)).result is Result.AGREE
-        ):
-            return trial
-        return self._in_model(link)
-
-    def _in_model(self, link: Relation) -> Trial:
+        if closed.is_needed(link) or closed.is_better(link):
+            if closed.confirms(link, self.statement, self.n):
+                return Trial(Result.AGREE)
+            if closed.is_needed(link):
+                return Trial(Result.UNSUPPORTED, f"At n = {self.n}, no closed form was found.")
         used = names(link)
         if link.sign != "=" or (self.n > _MAX_N_WITH_STREAMS and used & {*STREAM_ATOMS, "cosine", "weight"}):
             return Trial(Result.UNSUPPORTED, "It is beyond exact arithmetic.")
@@ -103,41 +94,9 @@ class Instances:
             return Trial(Result.UNSUPPORTED, f"At n = {self.n}, {error}.")
         return trial
 
-    def _in_closed_form(self, link: Relation) -> Trial:
-        """Four streams take seconds, and are tried only for a claim that asks for them."""
-        statement = self.statement
-        is_wanted = self.n == 1 or statement.last_n is not None or self.n == statement.sizes(0)[0]
-        if self.n <= closed.MAX_N and is_wanted:
-            answers = []
-            for conservative, region in self._regions(link):
-                with suppress(ZeroDivisionError):
-                    answers.append(
-                        closed.holds(
-                            link.difference,
-                            self.n,
-                            self.indices,
-                            region,
-                            conservative=conservative,
-                            double_gauss=self.double_gauss,
-                        )
-                    )
-            if answers and all(answers):
-                return Trial(Result.AGREE)
-        return Trial(Result.UNSUPPORTED, f"At n = {self.n}, no closed form was found.")
-
-    def _regions(self, link: Relation) -> Iterator[tuple[bool, Region]]:
-        """S is continuous at ω̃ = 1, but V and a limit need not be, and then that cloud is taken apart."""
-        conditions = [*self.statement.conditions, scalars.tau >= 0]
-        white = [condition.xreplace({scalars.omega: sympy.S.One}) for condition in conditions]
-        is_split = scalars.omega in link.symbols and any(map(_may_jump, link.sides))
-        if not self.statement.conservative:
-            yield False, Region().given(*conditions, *([scalars.omega < 1] if is_split else []))
-        if self.statement.conservative or (is_split and sympy.false not in white):
-            yield True, Region().given(*white)
-
     def at_samples(self, link: Relation, draws: int = DRAWS) -> Trial:
         """In the middle of the ranges, and at ω̃ = 0 and 1. Each point must give an answer."""
-        trials = self._at_points(link, self.space.usual(draws))
+        trials = self._at_points(link, self.space.usual(draws), _PRECISIONS)
         for trial in trials:
             if trial.result is not Result.AGREE:
                 return min(trials, key=lambda each: _GRAVITY.index(each.result))
@@ -163,15 +122,14 @@ class Instances:
             return inf
         return min((float(gap.upper()) for gap in gaps if gap.is_finite()), default=inf)
 
-    def _at_points(self, link: Relation, points: Iterable[Point]) -> list[Trial]:
+    def _at_points(
+        self, link: Relation, points: Iterable[Point], precisions: Sequence[int] = (BITS,)
+    ) -> list[Trial]:
         """Up to the first that differs. A point where the formula is undefined is left out."""
         trials = []
         for point in points:
             try:
-                with working_precision(BITS):
-                    trial = self._at_point(link, point)
-            except UndefinedError:
-                continue
+                trial = self._settled(link, point, precisions)
             except NoClosedFormError as error:
                 return [Trial(Result.UNSUPPORTED, f"At n = {self.n}, {error}.")]
             trials += [trial] if trial else []
@@ -179,10 +137,20 @@ class Instances:
                 break
         return trials
 
-    def _at_point(self, link: Relation, point: Point) -> Trial | None:
+    def _settled(self, link: Relation, point: Point, precisions: Sequence[int]) -> Trial | None:
+        """At the first precision that gives an answer."""
+        trial = None
+        for bits in precisions:
+            with suppress(UndefinedError), working_precision(bits):
+                trial = self._at_point(link, point, bits)
+            if trial is None or trial.result is not Result.UNSETTLED:
+                break
+        return trial
+
+    def _at_point(self, link: Relation, point: Point, bits: int) -> Trial | None:
         """None if the formula is undefined there, as 1/(1 − ω̃) is at ω̃ = 1."""
         trial = None
-        for where, left, right in self._pairs(link, self._sample(point)):
+        for where, left, right in self._pairs(link, self._sample(point, bits)):
             if not (gap := left - right).is_finite():
                 continue
             if _excluded(gap, link.sign):
@@ -194,8 +162,8 @@ class Instances:
             trial = trial or Trial(Result.AGREE, points=(point,))
         return trial
 
-    def _sample(self, point: Point) -> Sample:
-        return _sample(self.n, point, self.double_gauss)
+    def _sample(self, point: Point, bits: int = BITS) -> Sample:
+        return _sample(self.n, point, self.double_gauss, bits)
 
     def _pairs(self, link: Relation, model: Evaluator) -> Iterator[tuple[str, Any, Any]]:
         """(where, left, right) for each value of the indices and each entry."""
@@ -214,7 +182,8 @@ class Instances:
 
 
 @lru_cache(maxsize=128)
-def _sample(n: int, point: Point, double_gauss: bool) -> Sample:
+def _sample(n: int, point: Point, double_gauss: bool, bits: int) -> Sample:
+    """One for each precision, since it remembers its values."""
     return (DoubleGaussSample if double_gauss else Sample)(2 * n, point.omega, point.draw, dict(point.values))
 
 
@@ -235,28 +204,6 @@ class _DoubleGaussModel(DoubleGauss, _Model):
 def _model(n: int, conservative: bool, by_moments: bool, double_gauss: bool) -> Model:
     kind = _DoubleGaussModel if double_gauss else _Model
     return kind(2 * n, 1 if conservative else None, symbolic_moments(2 * n) if by_moments else None)
-
-
-def needs_closed_form(link: Relation) -> bool:
-    """Whether it is beyond a `Model`: it has an S, a V, a propagator, or a limit of the model."""
-    has_limit = any(isinstance(part, Expansion) for part in link.walk())
-    parts = [part for part in link.walk() if isinstance(part, Exponential | Atom)]
-    return any(
-        isinstance(p, Exponential) or p.name in ("bases", "incoming_inverse") or has_limit for p in parts
-    )
-
-
-def _is_transcendental(link: Relation) -> bool:
-    """Whether it has a root or a function, with which a `Model` is slow and may find no answer."""
-    exprs = [part.expr for part in link.walk() if isinstance(part, Scalar)]
-    has_root = any(not power.exp.is_integer for expr in exprs for power in expr.atoms(sympy.Pow))
-    return has_root or any(expr.has(sympy.exp, sympy.Abs, HyperbolicFunction) for expr in exprs)
-
-
-def _may_jump(term: Term) -> bool:
-    if isinstance(term, Expansion | Atom):
-        return isinstance(term, Expansion) or term.name in ("bases", "incoming_inverse")
-    return not isinstance(term, Scattering) and any(_may_jump(p) for p in term.parts if isinstance(p, Term))
 
 
 def _joined(trials: list[Trial]) -> Trial:

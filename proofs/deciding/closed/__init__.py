@@ -1,5 +1,5 @@
 """S, Ω, V and the propagator in closed form, for two and four streams."""
 
-from .model import MAX_N, holds
+from .trying import confirms, is_better, is_needed
 
-__all__ = ["MAX_N", "holds"]
+__all__ = ["confirms", "is_better", "is_needed"]

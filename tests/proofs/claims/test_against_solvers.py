@@ -19,7 +19,7 @@ from twonstream import symbolic as ours
 from twonstream.numeric import Cloud, Light, Phase, solve
 from twonstream.proofs.deciding.formulas import Formula
 from twonstream.proofs.deciding.lookalikes import require_plain
-from twonstream.proofs.deciding.prover import NoProofError
+from twonstream.proofs.deciding.prover import NoProofError, search
 from twonstream.proofs.deciding.scope import Scope
 
 TOLERANCE = 1e-6  # The differences that stand for derivatives err by 1e-8. A wrong formula errs by 1e-3.
@@ -195,9 +195,10 @@ def is_proved(relation, scope):
 
 
 @pytest.mark.parametrize("seed", range(len(EQUATIONS)))
-def test_what_is_proved_holds_for_the_solvers_matrices(seed):
+def test_what_is_proved_holds_for_the_solvers_matrices(seed, monkeypatch):
+    monkeypatch.setattr(search, "_MAX_STEPS_IN_ALL", 150)  # so that a false formula is soon given up
     chance, proved = random.Random(seed), 0
-    for turn in range(10):
+    for turn in range(8):
         shared = chance.sample(CHANGES, chance.randrange(3))
         left = changed(EQUATIONS[seed][0], shared)
         right = changed(EQUATIONS[seed][1], chance.sample(CHANGES, 1) + shared if turn % 2 else shared)

@@ -153,7 +153,16 @@ def test_a_substitution_that_cannot_be_made_is_an_error(write, reason):
 
 @pytest.mark.parametrize(
     "where",
-    [[omega < 0], [Eq(omega, 2)], [Eq(omega, 0), omega > 0], [mu[k] > 0.5], [tau > l], [Eq(p[l], 0), l >= 2], [i >= 2], [Eq(a**2, 2)]],
+    [
+        [omega < 0],
+        [Eq(omega, 2)],
+        [Eq(omega, 0), omega > 0],
+        [mu[k] > 0.5],
+        [tau > l],
+        [Eq(p[l], 0), l >= 2],
+        [i >= 2],
+        [Eq(a**2, 2)],
+    ],
     ids=str,
 )
 def test_a_condition_that_cannot_be_honoured_is_an_error(where):

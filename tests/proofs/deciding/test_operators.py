@@ -10,8 +10,8 @@ from flint import ctx
 from sympy import Eq, oo, sqrt
 
 from twonstream.proofs import Verdict, claim, verify
-from twonstream.proofs.deciding import closed
 from twonstream.proofs.deciding.analysis import Region
+from twonstream.proofs.deciding.closed.model import holds
 from twonstream.proofs.deciding.formulas import Formula
 from twonstream.proofs.deciding.prover import Law, NoProofError, blocks
 from twonstream.proofs.deciding.prover.cases import Case
@@ -219,8 +219,8 @@ root = sqrt(eta[0] / eta[1])
 )
 def test_the_closed_forms_alone_accept_only_what_is_true(left, true, false):
     region = Region().given(omega < 1)
-    assert closed.holds(left - true, 1, [{}], region, conservative=False)
-    assert not closed.holds(left - false, 1, [{}], region, conservative=False)
+    assert holds(left - true, 1, [{}], region, conservative=False)
+    assert not holds(left - false, 1, [{}], region, conservative=False)
 
 
 def test_a_limit_that_jumps_at_a_white_cloud_is_refuted_there():
