@@ -29,7 +29,7 @@ from .reduction import Reducer
 from .remainders import clearest
 
 _MAX_STEPS = 10_000  # in one attempt; the paper's longest proof takes about 2,300
-_MAX_STEPS_IN_ALL = 20_000
+_MAX_STEPS_IN_ALL = 12_000
 _LIGHT = ("bases", "thermal_intensity")
 _BY_BLOCKS = "as a power series in blocks of streams"
 
@@ -132,6 +132,8 @@ class Prover:
         settings = [whole, self.setting] if is_past_the_paper or _has_functions(goal) else [self.setting]
         if whole in settings and is_hard(goal):
             yield whole, (_BY_BLOCKS, *plain[1:])
+        if not is_hard(goal) or any(isinstance(part, Inverse | Exponential) for part in goal.walk()):
+            settings = settings[:1]
         if any(isinstance(part, Growth) for part in goal.walk()):
             settings = [whole, replace(whole, face=1)]
         elif any(isinstance(part, Inverse) and is_hard(part.body) for part in goal.walk()):

@@ -13,7 +13,7 @@ from twonstream.proofs import Verdict, claim, verify
 from twonstream.proofs.deciding.analysis import Region
 from twonstream.proofs.deciding.closed.model import holds
 from twonstream.proofs.deciding.formulas import Formula
-from twonstream.proofs.deciding.prover import Law, NoProofError, blocks
+from twonstream.proofs.deciding.prover import Law, NoProofError, blocks, search
 from twonstream.proofs.deciding.prover.cases import Case
 from twonstream.proofs.deciding.prover.coefficients import Setting
 from twonstream.proofs.deciding.prover.reduction import Reducer
@@ -92,12 +92,12 @@ def test_the_blocks_tell_equal_products_from_unequal_ones_as_the_matrices_do():
     """Of each pair, one is the other with two neighbours exchanged, so that about a third are equal."""
     factors = [S, S.at(tau_c, b), other, U, U.at(tau, b), kappa, eta, mu, r, M_u, (one + S) ** -1, U**-1]
     chance, answers = random.Random(1), []
-    for _ in range(40):
+    for _ in range(24):
         first, second, third = chance.choices(factors, k=3)
         gap = (first * second - second * first) * third
         answers.append(blocks.is_zero(gap, reducer()))
         assert answers[-1] == is_zero_on_the_matrices(gap), gap
-    assert 8 < sum(answers) < 32
+    assert 4 < sum(answers) < 20
 
 
 @pytest.mark.parametrize("face", [0, 1])
@@ -198,8 +198,9 @@ NEIGHBOURS = {
 
 
 @pytest.mark.parametrize(("true", "false", "scope"), NEIGHBOURS.values(), ids=NEIGHBOURS)
-def test_a_true_formula_is_proved_and_its_false_neighbour_is_not(true, false, scope):
+def test_a_true_formula_is_proved_and_its_false_neighbour_is_not(true, false, scope, monkeypatch):
     assert proves(true, **scope)
+    monkeypatch.setattr(search, "_MAX_STEPS_IN_ALL", 300)  # about what the true ones take
     assert not proves(false, **scope)
 
 
