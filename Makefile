@@ -10,7 +10,7 @@ verify: .venv/.core
 	@$(BIN)/twonstream crosscheck
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
