@@ -141,7 +141,7 @@ def _radiance_cases(streams: int) -> Iterator[Case]:
         RADIANCES,
         pose(Cloud(1, omega=1, phase=haze), Light.beam("0.5468472138353389"), streams, "double-gauss"),
     )
-    options = {"surface": Surface("0.3"), "delta_m": True, "nakajima_tanaka": True}
+    options: dict[str, Any] = {"surface": Surface("0.3"), "delta_m": True, "nakajima_tanaka": True}
     yield Case(RADIANCES, pose(column, suns, streams, "double-gauss", **options))
 
 

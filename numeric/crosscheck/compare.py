@@ -55,9 +55,9 @@ def compare_floats(route: str, got: Result, true: Result) -> Iterator[Comparison
 def compare_radiances(got: Result, true: Result) -> Comparison:
     """At both faces: along a beam, against it, at the horizon and near the zenith. Each μ is judged whole."""
     problem = true.problem
-    beam = problem.light.sources[0]
+    beam, faces = problem.light.sources[0], [Fraction(0), problem.bottoms[-1]]
     views = [-beam.mu0, 0, beam.mu0, Fraction(999, 1000)], [beam.phi0 + turn for turn in (0, 70, 180)]
-    x, y = (result.at(depth=[0, problem.bottoms[-1]]).intensity(*views) for result in (got, true))
+    x, y = (result.at(depth=faces).intensity(*views) for result in (got, true))
     if np.shape(x) != np.shape(y):
         return Comparison("float64-ball", "radiances", math.inf, _budget(problem, 1))
     return Comparison("float64-ball", "radiances", *_worst(problem, x.reshape(-1, 3), y.reshape(-1, 3)))
