@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from .axes import Frame
-from .headers import PLACES, Meaning, split_unit
+from .headers import PHASES, PLACES, Meaning, meaning, split_unit
 from .stacking import Stack
 from .units import PRESSURE, metres
 from .variables import Variable, floats, listing
@@ -22,7 +22,7 @@ def doubts(
 ) -> Iterator[str]:
     """Each says what settles it. `isotropic` is whether layers were left so for want of a phase function."""
     unused = [variable for variable in unused if variable.values.size <= _MOST_LOOKED_AT]
-    if isotropic and (spare := [v.name for v in unused if (abs(floats(v.array)) < 1).all()]):
+    if isotropic and (spare := [variable.name for variable in unused if _may_be_g(variable)]):
         yield (
             "nothing gives the phase function, so the layers scatter isotropically. "
             f"If it is in {listing(spare)}, add --use g=NAME; if not, --use phase=isotropic"
@@ -31,6 +31,12 @@ def doubts(
         yield from _of_depths(stack)
     if not (stack.ordered or set(use) & set(PLACES)):
         yield from [doubt for variable in unused for doubt in _of_order(variable, frame, stack.count)][:1]
+
+
+def _may_be_g(variable: Variable) -> bool:
+    """By its values or, if they are blank or another constituent's, by its name."""
+    known = meaning(variable.name)
+    return bool((known and known.role in PHASES) or (abs(floats(variable.array)) < 1).all())
 
 
 def _of_depths(stack: Stack) -> Iterator[str]:

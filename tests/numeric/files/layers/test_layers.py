@@ -191,6 +191,7 @@ def test_toml_is_known_by_its_contents(read):
 @pytest.mark.parametrize(
     ("text", "doubt", "use"),
     [
+        ("tau,ssa,g / 1,1,", "scatter isotropically", {"g": "0.5"}),
         ("Hoehe,tau,ssa,g / 0,1,1,0 / 1,2,1,0", "If Hoehe is a height", {"height": "Hoehe"}),
         ("sigma,tau,ssa,g / 0.9,1,1,0 / 0.1,2,1,0", "If sigma is a pressure", {"pressure": "sigma"}),
         ("tau,ssa,<cos> / 1,1,0.5", "scatter isotropically", {"g": "<cos>"}),
