@@ -55,6 +55,10 @@ class Rule(NamedTuple):
         """How many of the phase function's moments are used."""
         return self.moments or 2 * self.n
 
+    def nodes(self) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
+        """The cosines and the weights, at the working precision."""
+        return _nodes(self, ctx.prec)
+
     @property
     def absolute(self) -> bool:
         """Whether a tiny entry needs no digits of its own, as the bound on the rule's error is absolute."""
@@ -66,7 +70,7 @@ class Directions:
 
     def __init__(self, rule: Rule, sources: Iterable[Source], emits: bool, order: int = 0) -> None:
         self.rule, self.n, self.emits, self.order = rule, rule.n, emits, order
-        self.mu, self.weights = _nodes(rule, ctx.prec)
+        self.mu, self.weights = rule.nodes()
         self.beams = sorted({source.mu0 for source in sources if source.kind == "beam"})
         self.cosines = [*self.mu, *map(ball, self.beams)]
         self.rays = len(self.cosines)  # the components that are light
@@ -135,4 +139,4 @@ def _nodes(rule: Rule, bits: int) -> tuple[tuple[Ball, ...], tuple[Ball, ...]]:
 
 @lru_cache(maxsize=16)
 def _legendre_table(rule: Rule, order: int, terms: int, bits: int) -> list[list[Ball]]:
-    return associated(lambda: _nodes(rule, ctx.prec)[0], order, terms)
+    return associated(lambda: rule.nodes()[0], order, terms)

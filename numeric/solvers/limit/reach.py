@@ -1,4 +1,4 @@
-"""How many nodes a radiance can afford, since it solves every layer once for each of its modes."""
+"""Which members a quantity climbs. A radiance affords fewer, as it solves every layer once for each mode."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -13,12 +13,14 @@ from .quick import QUICK_DIGITS, is_in_range
 _QUICK_WORK, _GRADED_WORK, _SPARE_WORK = 5e9, 6e7, 3e6
 
 
-def quick_nodes(problem: Problem, query: Query, nodes: Sequence[int]) -> list[int]:
-    """Of the members in float64. There are none unless they would save the work of many modes."""
-    cosines = [query.mu, *(source.mu0 for source in problem.light.sources)]
-    if not _modes(problem, query, nodes[-1]) or not all(map(is_in_range, cosines)):
+def quick_nodes(problem: Problem, query: Query, nodes: Sequence[int], digits: int) -> list[int]:
+    """Of the members in float64. There are none unless they could give the digits, or save many modes."""
+    cosines = [query.mu or 0, *(source.mu0 for source in problem.light.sources)]
+    if not all(map(is_in_range, cosines)) or query.name in ("moments", "penetration_lengths"):
         return []
-    return _within(_QUICK_WORK, problem, query, nodes)
+    if _modes(problem, query, nodes[-1]):
+        return _within(_QUICK_WORK, problem, query, nodes)
+    return list(nodes) if digits <= QUICK_DIGITS and query.phi is None else []
 
 
 def graded_nodes(problem: Problem, query: Query, nodes: Sequence[int], digits: int, known: int) -> list[int]:

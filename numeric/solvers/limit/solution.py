@@ -39,14 +39,14 @@ class LimitSolution:
         self._problem, self._digits, self._progress = problem, digits, progress
         self._grading = _grading(problem, min(digits, _MOST_DIGITS))
         self._working_digits = min(digits, _MOST_DIGITS) + _SPARE_DIGITS
-        self._members: dict[tuple[int, bool], Member] = {}
+        self._members: dict[tuple[int, Grading, bool], Member] = {}
 
     def read(self, query: Query) -> Reading:
-        """A radiance is tried in float64 first."""
+        """Float64 is tried first."""
         check_has_limit(query)
         # A new length may come out at ±1 with any moment.
         nodes = NODES[-HISTORY:] if query.name == "penetration_lengths" else NODES
-        best = self._climb(query, quick_nodes(self._problem, query, nodes), quick=True)
+        best = self._climb(query, quick_nodes(self._problem, query, nodes, self._digits), quick=True)
         known = best.settled if best else 0
         if known < self._digits and not (best and best.unresolved):
             graded = graded_nodes(self._problem, query, nodes, self._digits, known)
@@ -65,8 +65,9 @@ class LimitSolution:
     def _climb(self, query: Query, nodes: Sequence[int], quick: bool) -> _Climb | None:
         """None if too few of the members can answer."""
         values, aureoles, previous, climb = [], [], 0, None
+        grading = UNGRADED if quick and query.phi is not None else self._grading
         for n in nodes:
-            member = self._member(n, quick)
+            member = self._member(n, grading, quick)
             if (value := member.value(query)) is None:
                 continue
             if quick and not value:
@@ -74,7 +75,7 @@ class LimitSolution:
             values.append(value)
             aureoles.append(member.aureole(query) if len(values) >= HISTORY - 1 else 0)
             if len(values) >= HISTORY:
-                unseen = hazards(self._problem, query, previous, n, UNGRADED if quick else self._grading)
+                unseen = hazards(self._problem, query, previous, n, grading)
                 aureole = max(aureoles[-2:])  # one may be 0 by chance
                 unseen = unseen._replace(absolute=aureole + member.rounding(query))
                 reading = estimate(values[-HISTORY:], unseen, self._working_digits)
@@ -89,16 +90,16 @@ class LimitSolution:
         return climb
 
     def _is_unresolved(self, query: Query, aureole: Any) -> bool:
-        return bool(2 * self._member(NODES[-1], quick=False).aureole(query) > aureole)
+        return bool(2 * self._member(NODES[-1], self._grading, quick=False).aureole(query) > aureole)
 
-    def _member(self, n: int, quick: bool) -> Member:
-        if (n, quick) not in self._members:
-            self._members[n, quick] = (
-                QuickMember(self._problem, n, self._progress)
+    def _member(self, n: int, grading: Grading, quick: bool) -> Member:
+        if (n, grading, quick) not in self._members:
+            self._members[n, grading, quick] = (
+                QuickMember(self._problem, n, grading, self._progress)
                 if quick
-                else GradedMember(self._problem, n, self._grading, self._working_digits, self._progress)
+                else GradedMember(self._problem, n, grading, self._working_digits, self._progress)
             )
-        return self._members[n, quick]
+        return self._members[n, grading, quick]
 
     def __getstate__(self) -> dict[str, Any]:
         """A progress bar does not pickle."""

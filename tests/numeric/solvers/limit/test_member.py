@@ -1,14 +1,17 @@
-"""A peak that is far narrower than the gaps between the nodes, seen along the beam."""
+"""The members of the sequence: under a peak that is far narrower than their nodes, and in float64."""
 
 import math
 from fractions import Fraction
 
 import pytest
 
-from twonstream.numeric import Cloud, Light, Phase, PrecisionWarning, solve
+from twonstream.numeric import Cloud, Light, Phase, PrecisionWarning, Surface, solve
 from twonstream.numeric.problem.posing import pose
+from twonstream.numeric.solvers.ball import Grading
 from twonstream.numeric.solvers.limit import LimitSolution
-from twonstream.numeric.solvers.protocol import Query
+from twonstream.numeric.solvers.limit.member import GradedMember
+from twonstream.numeric.solvers.limit.quick import QuickMember
+from twonstream.numeric.solvers.protocol import ENERGIES, Query
 
 AIR = Cloud("0.3", omega=1, phase=Phase.rayleigh())
 PEAK = 1.9999 / 1e-4**2  # (1 + |g|)/(1 − |g|)²
@@ -35,3 +38,14 @@ def test_a_peak_that_scatters_twice_is_given_up_at_once(tau, g):
     solution = LimitSolution(pose(under_a_peak(tau, g), Light.beam(1), "inf"), 2, None)
     with pytest.warns(PrecisionWarning, match="only 0 .* within 26 streams, and 512 would not resolve"):
         solution.read(Query("intensity", ("height", 0), Fraction(-1)))
+
+
+@pytest.mark.parametrize(("tau", "omega"), [("1e-7", "0.5"), ("3", "0.99"), ("1e6", "1")])
+def test_a_member_in_float64_is_that_in_balls_within_its_rounding(tau, omega):
+    problem = pose(Cloud(tau, omega=omega, planck=(1, 2)), Light.beam("0.01"), "inf", surface=Surface("0.3"))
+    quick = QuickMember(problem, 13, Grading(3, 0), None)
+    balls = GradedMember(problem, 13, Grading(3, 0), 17, None)
+    level = "depth", Fraction(tau) / 3
+    inside = [Query(name, level) for name in ("flux_up", "flux_net", "heating_rate", "k_integral")]
+    for query in *map(Query, ENERGIES), *inside:
+        assert abs(quick.value(query) - balls.value(query)) <= quick.rounding(query), query
