@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 import click
 
-PARTS = ("columns", "speed", "scaling", "precise", "accuracy", "two_stream")
+PARTS = ("columns", "speed", "scaling", "precise", "limit", "accuracy", "two_stream")
 
 
 @click.command()

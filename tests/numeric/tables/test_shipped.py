@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from references import slow
+from twonstream.numeric import Cloud, solve
+from twonstream.numeric.files.names import parse_light, parse_phase
 from twonstream.numeric.tables import check_table, make_table
 from twonstream.numeric.tables.loading import load_spec
 
@@ -23,12 +26,25 @@ def test_the_certified_tables_recompute_to_the_last_digit(name):
     assert check_table(FOLDER / f"{name}.csv").differences == []
 
 
-@pytest.mark.parametrize("name", ["isotropic", "rayleigh", "henyey-greenstein"])
+@pytest.mark.parametrize(
+    "name", ["isotropic", *(pytest.param(name, marks=slow) for name in ("rayleigh", "henyey-greenstein"))]
+)
 def test_a_row_of_each_table_in_the_limit_recomputes(name):
-    """One row only, since each takes a second."""
-    row = {"omega": "0.9", "tau": "1", "light": "beam:0.5"}
+    """One row only, since each takes seconds."""
+    row = {"omega": "0.9", "tau": "0.25", "light": "beam:0.5"}
     make_table(FOLDER / f"{name}.toml", text := io.StringIO(), changes=row, format="json")
     shipped = csv.DictReader(
         line for line in (FOLDER / f"{name}.csv").read_text().splitlines() if line[0] != "#"
     )
     assert json.loads(text.getvalue())["rows"][0] in list(shipped)
+
+
+@pytest.mark.parametrize("name", ["isotropic", "rayleigh", "henyey-greenstein"])
+def test_the_estimated_limit_gives_the_proved_tables_to_ten_digits(name):
+    lines = (FOLDER / f"{name}.csv").read_text().splitlines()
+    for row in csv.DictReader(line for line in lines if line[0] != "#"):
+        cloud = Cloud(row["tau"], omega=row["omega"], phase=parse_phase(row["phase"]))
+        result = solve(cloud, parse_light(row["light"]), streams="inf")
+        for quantity in "reflectance", "transmittance", "absorptance":
+            rounding = 5e-12 * float(row[quantity])  # half a unit of the twelfth digit, or more
+            assert abs(getattr(result, quantity) - float(row[quantity])) <= result.error(quantity) + rounding

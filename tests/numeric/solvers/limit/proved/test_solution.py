@@ -105,9 +105,7 @@ def test_the_haze_fluxes_of_garcia_and_siewert_are_proved_but_for_one(shared, ca
                 scale * field.error(name),
             )
             assert abs(miss - unit / 2) > radius
-            refuted += [(row["tau"], name, float(miss / unit), float(scale * getattr(field, name)))] * (
-                miss > unit / 2
-            )
+            refuted += [(row["tau"], name)] * (miss > unit / 2)
     assert refuted == ([("0.75", "flux_up")] if case == "3" else [])
 
 
