@@ -36,6 +36,8 @@ class Grading(NamedTuple):
 class Part(Protocol):
     """A part of a composite rule."""
 
+    def __hash__(self) -> int: ...
+
     def nodes(self) -> list[tuple[Ball, Ball]]:
         """Its cosines, ascending, with their weights, at the working precision."""
 

@@ -139,7 +139,7 @@ class Packed:
     @cached_property
     def _middle(self) -> Floats:
         """The midpoints, in units of the scale. The first limb that is not zero outweighs all the rest."""
-        return np.einsum("k,kij->ij", _BASE ** -np.arange(len(self.limbs)), self.limbs)
+        return np.asarray(np.einsum("k,kij->ij", _BASE ** -np.arange(len(self.limbs)), self.limbs))
 
     @cached_property
     def _size(self) -> Floats:

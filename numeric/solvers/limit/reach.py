@@ -15,7 +15,7 @@ _QUICK_WORK, _GRADED_WORK, _SPARE_WORK = 5e9, 6e7, 3e6
 
 def quick_nodes(problem: Problem, query: Query, nodes: Sequence[int], digits: int) -> list[int]:
     """Of the members in float64. There are none unless they could give the digits, or save many modes."""
-    cosines = [query.mu or 0, *(source.mu0 for source in problem.light.sources)]
+    cosines = [query.mu or Fraction(0), *(source.mu0 for source in problem.light.sources)]
     if not all(map(is_in_range, cosines)) or query.name in ("moments", "penetration_lengths"):
         return []
     if _modes(problem, query, nodes[-1]):

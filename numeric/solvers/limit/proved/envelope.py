@@ -47,11 +47,8 @@ class Envelope:
 
     def tail(self, terms: int) -> Ball:
         """Σ (2l+1)|p_l| over l ≥ terms."""
-        tails = (
-            sum(ball(share) * self._tail(part, terms) for share, part in phase.shares)
-            for phase in self.phases
-        )
-        return max(tail.upper() for tail in tails)
+        parts = ([ball(share) * self._tail(part, terms) for share, part in p.shares] for p in self.phases)
+        return max(sum(tails, arb()).upper() for tails in parts)
 
     def terms_within(self, allowed: float) -> int | None:
         """The least even number of moments that leaves no more of a tail. None if they are too many."""

@@ -32,7 +32,7 @@ class Panel(NamedTuple):
 
     start: Fraction
     end: Fraction
-    count: int
+    order: int  # how many nodes
     breadth: Fraction  # the ellipse's semi-minor axis, below π/2
 
     def nodes(self) -> list[tuple[Ball, Ball]]:
@@ -47,7 +47,7 @@ class Panel(NamedTuple):
         major = (half**2 + minor**2).sqrt()
         shrink = (half / (major + minor)) ** 2  # ρ⁻²
         scale = self._length / sum(weight for _, weight in self._gauss())
-        share = scale * half * 16 / 3 * shrink**self.count / (1 - shrink) / ARCS
+        share = scale * half * 16 / 3 * shrink**self.order / (1 - shrink) / ARCS
         turns = [(arb(k) / ARCS).sin_cos_pi() for k in range(ARCS + 1)]
         sizes = [(major * cosine - ball((self.start + self.end) / 2)).exp() for _, cosine in turns]
         angles = [minor * turns[k + (2 * k < ARCS)][0] for k in range(ARCS)]
@@ -60,7 +60,7 @@ class Panel(NamedTuple):
 
     def _gauss(self) -> list[tuple[Ball, Ball]]:
         middle, half = ball((self.start + self.end) / 2), ball((self.end - self.start) / 2)
-        roots = (arb.legendre_p_root(self.count, k, weight=True) for k in reversed(range(self.count)))
+        roots = (arb.legendre_p_root(self.order, k, weight=True) for k in reversed(range(self.order)))
         return [(mu := (half * x - middle).exp(), mu * half * weight) for x, weight in roots]
 
 

@@ -33,7 +33,7 @@ def plan(majorant: Majorant, cost: Cost) -> tuple[Horizon, *tuple[Panel, ...]] |
         for end in edges[1:]:
             starts = edges[bisect_right(edges, end - _WIDEST) : edges.index(end)]
             chains = ((panel, *best[panel.start]) for panel in _cheapest(starts, end, points, cost))
-            best[end] = min(chains, key=lambda chain: sum(panel.count for panel in chain))
+            best[end] = min(chains, key=lambda chain: sum(panel.order for panel in chain))
     return (Horizon(edges[-1]), *best[edges[-1]])
 
 

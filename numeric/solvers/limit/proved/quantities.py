@@ -27,7 +27,8 @@ def demand(problem: Problem, query: Query, sizes: Sizes, peak: Ball) -> Demand:
     else:
         point = problem.locate(*query.level)
         gains = _Level(problem, point, sizes.collisions, peak).gains(query)
-        gap = min(filter(None, (abs(point.depth - x) for x in [0, *problem.bottoms])), default=Fraction(1))
+        distances = [point.depth, *(abs(point.depth - bottom) for bottom in problem.bottoms)]
+        gap = min(filter(None, distances), default=Fraction(1))
     return Demand(sizes, [gain.times(sizes.path) for gain in gains], gap)
 
 

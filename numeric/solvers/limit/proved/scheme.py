@@ -78,7 +78,7 @@ def _draft(
     majorant = envelope.majorant(terms)
     of_panel = constants(majorant.horizon).of_panel
     panels = plan(majorant, lambda points: price.dot(of_panel(points)))
-    if not panels or sum(panel.count for panel in panels[1:]) >= MOST_NODES:
+    if not panels or sum(panel.order for panel in panels[1:]) >= MOST_NODES:
         return None
     return panels, terms
 

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from references import h_function
 
+from references import h_function
 from twonstream.numeric import Cloud, Light, Phase, Surface, solve
 from twonstream.numeric.problem.posing import pose
 from twonstream.numeric.solvers.ball.arithmetic import arb

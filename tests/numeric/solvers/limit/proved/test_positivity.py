@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from references import published_phase
 
+from references import published_phase
 from twonstream.numeric import Phase
 from twonstream.numeric.problem.phase import mixture
 from twonstream.numeric.solvers.limit.proved.positivity import doubtful_angle

@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from references import h_function, mp, published_phase, slow, table
 
+from references import h_function, mp, published_phase, slow, table
 from twonstream.numeric import Cloud, InputError, Light, Phase, Surface, solve
 from twonstream.numeric.solvers.limit.proved import solve as solving
 from twonstream.numeric.solvers.protocol import ENERGIES
