@@ -47,7 +47,11 @@ def _is_usual(trial: Trial) -> bool:
 
 
 def _inputs(trial: Trial) -> tuple[float, float]:
-    return trial.column.layers[0].tau, trial.column.layers[0].omega
+    """τ and ω̃, as they were before any rounding to float32."""
+    layer = trial.column.layers[0]
+    if trial.allowance.float32:
+        return float(f"{layer.tau:.6g}"), float(f"{layer.omega:.6g}")
+    return layer.tau, layer.omega
 
 
 def _achieved(trial: Trial) -> float:

@@ -127,7 +127,7 @@ def beers_law(evidence: Evidence, left: Array, roundoff: float, identity: Identi
 def pole(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]:
     """Errors that gather at resonance, among layers that are otherwise alike.
 
-    They are a guard's if they are larger than rounding would leave them or, on the pole itself, smaller.
+    They are a guard's if they are larger than rounding would leave them, or do not grow toward the pole.
     The layers that decide it are too thin for e⁺ʸ to magnify the rounding.
     """
     layers, region = evidence.layers, _Region("resonance", lambda e: e.detuning, 0.15, DIRECT)
@@ -138,9 +138,7 @@ def pole(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]:
         return
     excessive = evidence.errors > _EXCESSIVE * noise(evidence, roundoff).resonant + evidence.answers.blur
     telling, width = _best_bound(region, evidence, left & excessive, alike)
-    on_pole = left & alike & (evidence.detuning < 8 * roundoff)[:, None]
-    is_tamed = on_pole.sum() >= SUPPORT and np.median((evidence.errors / evidence.scale)[on_pole]) < 0.02
-    kind = "resonance-guard" if telling or is_tamed else "resonance"
+    kind = "resonance-guard" if telling or _is_flat(evidence, left & alike, bound, roundoff) else "resonance"
     bound = width if telling else bound
     yield named(kind, lambda e: DIRECT & (e.detuning <= 1.5 * bound)[:, None])
     yield named(
@@ -148,6 +146,17 @@ def pole(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]:
     )
     if telling:
         yield named(kind, partial(_within, region, min(region.limit, _BEYOND * bound), roundoff))
+
+
+def _is_flat(evidence: Evidence, cells: Array, bound: float, roundoff: float) -> bool:
+    """Whether errors on the pole are like those at the edge of its region. Rounding's go as 1/detuning."""
+    sizes, detuning = evidence.errors / evidence.unit, evidence.detuning[:, None]
+    on_pole, at_edge = (
+        cells & (detuning < 8 * roundoff),
+        cells & (detuning > bound / 20) & (detuning <= bound),
+    )
+    is_seen = min(on_pole.sum(), at_edge.sum()) >= SUPPORT and bound > 1000 * roundoff
+    return bool(is_seen and np.median(sizes[on_pole]) < 10 * np.median(sizes[at_edge]))
 
 
 def branches(evidence: Evidence, left: Array, roundoff: float) -> Iterator[Rule]:

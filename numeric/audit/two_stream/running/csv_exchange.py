@@ -29,7 +29,7 @@ from ..cases.suite import distinct, resonances, survey
 from ..judging.evidence import Attempt
 from ..judging.identifying import STANDARD
 
-_SAMPLES, _RESONANCES = 3000, 60  # a program gets more, since nothing can be asked of it afterwards
+_SAMPLES, _RESONANCES = 3000, 120  # a program gets more, since nothing can be asked of it afterwards
 # Case 3120042 is the 42nd in float32, and 12 is a checksum of the ranges. It is exact in float32 itself.
 _SINGLE, _DOUBLE, _PER_LIST = 3_000_000, 6_000_000, 10_000
 _CHECKSUMS = 100
