@@ -1,9 +1,10 @@
 """The claims about the emitted layer are made of its own steps, so a slip in a step must refute one."""
 
+import importlib
+
 import pytest
 
 from twonstream.proofs import Verdict, paper_claims, select, verify
-from twonstream.proofs.paper import two_stream
 from twonstream.symbolic.two_stream import layer
 
 
@@ -16,9 +17,9 @@ def test_the_formulas_are_proved(name):
 @pytest.mark.parametrize(
     ("name", "route", "checks"),
     [
-        ("on", "close", two_stream.routes_agree),
-        ("back", "far", two_stream.solves_the_equations),
-        ("bulge", "far", two_stream.solves_the_equations),
+        ("on", "close", "routes_agree"),
+        ("back", "far", "solves_the_equations"),
+        ("bulge", "far", "solves_the_equations"),
     ],
 )
 def test_a_slip_in_one_step_is_refuted(name, route, checks, monkeypatch):
@@ -28,7 +29,8 @@ def test_a_slip_in_one_step_is_refuted(name, route, checks, monkeypatch):
         steps = [s._replace(value=-s.value) if s.name.name == name else s for s in getattr(part, route)]
         return part._replace(**{route: steps})
 
-    sound = layer.layer
+    paper_claims()  # which runs the module, and warns if it was imported before
+    two_stream, sound = importlib.import_module("twonstream.proofs.paper.two_stream"), layer.layer
     monkeypatch.setattr(layer, "layer", lambda bend: list(map(slipped, sound(bend))))
     monkeypatch.setattr(two_stream, "outputs", two_stream.outputs.__wrapped__)
-    assert any(check.run().verdict is Verdict.FAILED for check in checks())
+    assert any(check.run().verdict is Verdict.FAILED for check in getattr(two_stream, checks)())

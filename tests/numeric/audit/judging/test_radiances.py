@@ -57,9 +57,7 @@ PLANTED = {
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize(
-    "fault", PLANTED if os.environ.get("TWONSTREAM_SLOW") else ["a pole", "a nudge", "from the sun"]
-)
+@pytest.mark.parametrize("fault", PLANTED if os.environ.get("TWONSTREAM_SLOW") else ["a pole"])
 def test_a_planted_fault_is_found_and_named(fault):
     solver, kind = PLANTED[fault]
     assert {finding.kind for finding in audit(solver, streams=STREAMS, radiances=True).findings} == {kind}
