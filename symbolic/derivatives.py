@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from .errors import SymbolicError
 from .limits import limit
 from .media import DEGREE
-from .notation import M_d, M_u, Scattering, bra, kappa, ket, sum_over
+from .notation import M_d, M_u, Scattering, bra, kappa_of, ket, sum_over
 from .reading import as_target
 from .scalars import n, planck, tau
 from .terms import (
@@ -86,7 +86,7 @@ def _by_rule(term: Term, t: Symbol) -> Term:
         case Scalar():
             return as_term(term.expr.diff(t))
         case Scattering() if t not in term.medium.free_symbols:
-            rate = term.thickness.diff(t) * kappa.substituted(term.medium.values)
+            rate = term.thickness.diff(t) * kappa_of(term.medium)
             top, bottom = (M_u * term + M_d), (M_d * term + M_u)
             forms = (term * M_d - M_u) * rate * top, (M_d - term * M_u) * rate * bottom
             return Growth(term.kind, r"\mathcal{S}'", (), differentiated(term.propagated, t), forms)
@@ -124,10 +124,10 @@ def _of_atom(atom: Atom, t: Symbol) -> Term:
     if medium is not None and atom.name == "eta":
         l = sympy.Dummy("l", integer=True)
         slopes = -(medium.albedo * medium.law).diff(t)
-        return -medium.albedo.diff(t) * ket(0) * bra(0) + _diagonal(slopes, l)
+        return as_term(-medium.albedo.diff(t)) * ket(0) * bra(0) + _diagonal(slopes, l)
     if medium is None or t in medium.free_symbols:
         raise _NoRuleError
-    rate = kappa.substituted(medium.values)
+    rate = kappa_of(medium)
     match atom:
         case Atom(name="bases", args=(height, thickness)) if not thickness.has(t):  # (53)
             return as_term(-height.diff(t)) * rate * atom

@@ -79,22 +79,22 @@ def _secant(index: Expr) -> Expr:
     return 1 / scalars.cosine(index)
 
 
-def ket(multipole: object) -> Term:
+def ket(multipole: object) -> Named:
     """|l), for l = 0 … 2n−1 (2)."""
     return _atom(Kind.KET, "ket", "|#0)", multipole)
 
 
-def bra(multipole: object) -> Term:
+def bra(multipole: object) -> Named:
     """⟨l| (2)."""
     return _atom(Kind.BRA, "bra", r"\langle #0|", multipole)
 
 
-def stream_ket(stream: object) -> Term:
+def stream_ket(stream: object) -> Named:
     """|μ_i), for i = 1 … 2n (17)."""
     return _atom(Kind.KET, "stream_ket", r"|\mu_{#0})", stream)
 
 
-def stream_bra(stream: object) -> Term:
+def stream_bra(stream: object) -> Named:
     """⟨μ_i| (18)."""
     return _atom(Kind.BRA, "stream_bra", r"\langle\mu_{#0}|", stream)
 
@@ -166,6 +166,10 @@ kappa_X = named(r"\hat{\kappa}^{X}", quasi_isotropic * kappa * directional)
 kappa_D = named(r"\hat{\kappa}^{D}", directional * kappa * directional)
 
 
+def kappa_of(medium: Expr) -> Term:
+    return kappa.substituted(medium.values)
+
+
 def mode(index: object) -> Term:
     """|λ_i), the eigenvector of κᴰ (73) with the norm (87), for i = 2 … 2n−1 and ω̃ = 1."""
     return _atom(Kind.KET, "mode", r"|\lambda_{#0})", index, medium=CLOUD)
@@ -211,7 +215,7 @@ class Scattering(Named):
     @property
     def propagated(self) -> Term:
         """S from the propagator, which is the V of the solutions that start as the unit matrix."""
-        across = exp(-as_term(self.thickness) * kappa.substituted(self.medium.values))
+        across = exp(-as_term(self.thickness) * kappa_of(self.medium))
         return (M_d + M_u * across) * Inverse(Kind.OPERATOR, M_u + M_d * across)
 
 

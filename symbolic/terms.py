@@ -410,9 +410,9 @@ def _unwrapped(expr: Expr) -> Term:
     if isinstance(expr, sympy.Function) or expr.is_Add or expr.is_Mul or expr.is_Pow:
         parts = [as_term(arg) for arg in expr.args]
         if expr.is_Add or expr.is_Mul:
-            return reduce(add if expr.is_Add else mul, parts)  # type: ignore[no-any-return]
+            return reduce(add if expr.is_Add else mul, parts)
         if expr.is_Pow and expr.exp.is_Integer:
-            return parts[0] ** expr.exp
+            return parts[0] ** int(expr.exp)
         if expr.func == sympy.exp:
             return exponential(parts[0])
         if all(part.kind is Kind.SCALAR for part in parts):

@@ -53,7 +53,7 @@ class Expander:
         raise NoClosedFormError("an exponent has no known sign")
 
     def _composed(self, parts: Parts, generators: list[Fraction | None], length: int) -> Series:
-        series = [g and self._of_generator(g, length) for g in generators]
+        series = [[] if each is None else self._of_generator(each, length) for each in generators]
         total = [self._zero] * length
         for powers, factor in parts.items():
             factors = (each for each, power in zip(series, powers, strict=True) if each for _ in range(power))

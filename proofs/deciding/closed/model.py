@@ -130,7 +130,7 @@ class _Closed(Evaluator):
         thickness = self._number(term.thickness.xreplace(at))
         rate = self._call("sigma") * self._call("eta", term.medium.xreplace(at))
 
-        def ratio(k: Number) -> Number:
+        def ratio(k: Number) -> Any:
             return ((k * thickness).exp() - 1) / (((k * thickness).exp() + 1) * k) if k else thickness / 2
 
         tanh = rate * self._of_square(rate * rate, ratio)
@@ -157,10 +157,8 @@ class _Closed(Evaluator):
         absorbs = bool(self._number(medium.efficiency(0)))
         modes = Model(self.streams, None if absorbs else 1).bases(absorbing=absorbs)
         modes = modes.xreplace({scalars.tau: height, scalars.tau_c: thickness})
-        columns = (
-            self._column(lambda l, i=i: self._from_model(modes[l, i], medium)) for i in range(self.streams)
-        )  # type: ignore[misc]
-        return reduce(add, (column * self._call("stream_bra", i) for i, column in enumerate(columns, 1)))
+        columns = self._matrix(self.streams, self.streams, lambda l, i: self._from_model(modes[l, i], medium))
+        return columns * Matrix([self._call("stream_bra", i).rows[0] for i in range(1, self.streams + 1)])
 
     def _incoming_inverse(self, thickness: Expr, medium: Expr) -> Any:
         bottom, top = (self._call("bases", h, thickness, medium) for h in (sympy.S.Zero, thickness))

@@ -170,13 +170,14 @@ class Matrix:
         return Matrix(list(zip(*self.rows, strict=True)))
 
     def trace(self) -> Number:
-        return reduce(add, (row[place] for place, row in enumerate(self.rows)))  # type: ignore[no-any-return]
+        return reduce(add, (row[place] for place, row in enumerate(self.rows)))
 
     def inv(self) -> "Matrix":
         """By cofactors, which divide only once. Raises ZeroDivisionError if it is singular."""
         places = range(len(self.rows))
         adjugate = Matrix([[self._cofactor(column, row) for column in places] for row in places])
-        return adjugate * (1 / reduce(add, (self[0, place] * adjugate[place, 0] for place in places)))
+        determinant: Number = reduce(add, (self[0, place] * adjugate[place, 0] for place in places))
+        return adjugate * (1 / determinant)
 
     def _cofactor(self, row: int, column: int) -> Number:
         rest = [[*line[:column], *line[column + 1 :]] for line in (*self.rows[:row], *self.rows[row + 1 :])]

@@ -25,7 +25,7 @@ def acting(function: Atom, vector: Atom, reduced: Reduce) -> Term | None:
         return sympy.expand(reduced(operator * start if vector.kind is Kind.KET else start * operator))
 
     term, unit = meaning(function), image(one)
-    whole = image(term.propagated if isinstance(term, paper.Scattering) else term.body)
+    whole = image(term.propagated if isinstance(term, paper.Scattering) else term.parts[0])
     value = whole.coeff(unit)
     rest = sympy.expand(whole - value * unit)
     if has_words(value):
@@ -37,7 +37,7 @@ def acting(function: Atom, vector: Atom, reduced: Reduce) -> Term | None:
         return None if extra is None else term_of(sympy.exp(value) * unit + extra, vector.kind)
     if rest != 0 or (isinstance(term, Inverse) and value == 0):
         return None
-    return (1 / value if isinstance(term, Inverse) else value) * vector
+    return as_term(1 / value if isinstance(term, Inverse) else value) * vector
 
 
 def _chained(value: Expr, rest: Expr, image: Expr) -> Expr | None:
@@ -80,7 +80,9 @@ def by_projections(medium: Expr, case: Case, setting: Setting) -> Term | None:
     if setting.double_gauss and usual != 1:  # There the projections do not add up to 1.
         return None
     present = (m for m in sorted({sympy.S.Zero, *degrees}) if case.nonnegative(2 * case.n - 1 - m))
-    return usual * one + sum((medium.efficiency(m) - usual) * paper.ket(m) * paper.bra(m) for m in present)
+    return as_term(usual) * one + sum(
+        (medium.efficiency(m) - usual) * paper.ket(m) * paper.bra(m) for m in present
+    )
 
 
 def partial_fractions(term: Expr, index: Expr) -> Iterator[Expr]:

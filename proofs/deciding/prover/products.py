@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from ....symbolic.media import PHASE
+from ....symbolic.media import PHASE, Medium
 from ....symbolic.notation import S
 from ....symbolic.scalars import tau_c, weight
 from ....symbolic.terms import Add, Atom, Exponential, Inverse, Kind, Scalar, Term, one
@@ -121,8 +121,8 @@ def as_atom(term: Term) -> Atom:
 def meaning(atom: Term) -> Term:
     """What an atom of the prover's own stands for. Any other is itself."""
     match atom:
-        case Atom(name="scattering", args=(thickness,)):
-            return S.substituted({tau_c: thickness, **atom.medium.values})
+        case Atom(name="scattering", args=(thickness,), medium=Medium() as medium):
+            return S.substituted({tau_c: thickness, **medium.values})
         case Atom(name="function"):
             term, symbols = _FUNCTIONS[atom.tag]
             return term.substituted(

@@ -17,7 +17,7 @@ from ....symbolic.notation import (
     Scattering,
     bra,
     exp,
-    kappa,
+    kappa_of,
     ket,
     mu,
     sigma,
@@ -89,10 +89,12 @@ class Reducer:
                 return [Product(sympy.S.One, () if term.name == "one" else (term,))]
             case Atom(name="bases", args=(height, thickness)) if self.setting.whole and height != 0:
                 self.setting.use(Law.PROPAGATOR)
-                rate = kappa.substituted(term.medium.values)
+                rate = kappa_of(term.medium)
                 return self._products(exp(-height * rate) * replace(term, args=(sympy.S.Zero, thickness)))
             case Atom():
                 return [Product(sympy.S.One, (replace(term, medium=self.setting.usual(term.medium)),))]
+            case Scattering(thickness=0) if self.setting.whole:
+                return self._products(one)
             case Scattering() if self.setting.whole:
                 return self._products(Atom(term.kind, "scattering", (term.thickness,), medium=term.medium))
             case Growth() if self.setting.whole:

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from ....symbolic import notation as paper
 from ....symbolic.media import CLOUD, DEGREE, UNIT_ALBEDO
 from ....symbolic.scalars import n, tau_c
-from ....symbolic.terms import Atom, Named, Term, shown
+from ....symbolic.terms import Atom, Term, shown
 from ....symbolic.typesetting import plain, scalar_latex, scalar_text
 from .cases import NoProofError
 from .products import is_hard, is_open, meaning, total, word_of
@@ -116,7 +116,7 @@ def _looks(atom: Atom) -> Term:
     """As it is written, with its cloud if that is not the usual one."""
     if atom.name == "vector":
         return paper.vector(atom.tag)
-    term: Named = _LOOKS[atom.name](*atom.args) if atom.name in _LOOKS else meaning(atom)
+    term = _LOOKS[atom.name](*atom.args) if atom.name in _LOOKS else meaning(atom)
     changes = [] if atom.medium in (None, CLOUD, UNIT_ALBEDO) else [scalar_latex(atom.medium)]
     if is_hard(atom) and atom.medium is not None and atom.args[-1] != tau_c:
         changes.append(rf"\tau_c={scalar_latex(atom.args[-1])}")

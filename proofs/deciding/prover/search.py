@@ -140,9 +140,10 @@ class Prover:
             # No rule opens such an inverse, and its components would take long.
             yield whole, plain
             return
-        for changes in ({}, {"spectra": True}, {"spectra": True, "completeness": False}):
+        for spectra, completeness in ((False, True), (True, True), (True, False)):
+            tuned = [replace(each, spectra=spectra, completeness=completeness) for each in settings]
             for probe in (plain, *components):
-                yield from ((replace(setting, **changes), probe) for setting in settings)
+                yield from ((setting, probe) for setting in tuned)
 
     def _attempt(
         self,

@@ -10,7 +10,7 @@ from sympy import Expr
 
 from ....symbolic.derivatives import differentiated, direction
 from ....symbolic.media import when
-from ....symbolic.notation import Scattering, kappa
+from ....symbolic.notation import Scattering, kappa_of
 from ....symbolic.scalars import moment
 from ....symbolic.terms import (
     Add,
@@ -184,13 +184,11 @@ class _Expander:
         if atom.name == "eta" and self._is_entire(atom.medium):
             slopes = self.terms(differentiated(atom, self.step), order - 1)
             return {0: start} | {power + 1: slope / (power + 1) for power, slope in slopes.items()}
-        if atom.name == "bases" and not (atom.args[1].has(self.step) or atom.medium.has(self.step)):
+        if atom.name == "bases" and not sympy.Tuple(atom.args[1], atom.medium).has(self.step):
             self.reducer.setting.use(Law.PROPAGATOR)
             rise = atom.args[0] - atom.args[0].xreplace({self.step: _AT_ZERO})
             if self._is_entire(atom.args[0]):
-                return self._product(
-                    self._exponential(-rise * kappa.substituted(atom.medium.values), order), {0: start}
-                )
+                return self._product(self._exponential(-rise * kappa_of(atom.medium), order), {0: start})
         raise NoProofError("the modes have no known series")
 
     def _product(self, left: Terms, right: Terms) -> Terms:

@@ -15,6 +15,7 @@ import pytest
 import sympy
 from numpy.polynomial.legendre import leggauss, legvander
 
+from references import slow
 from twonstream import symbolic as ours
 from twonstream.numeric import Cloud, Light, Phase, solve
 from twonstream.proofs.deciding.formulas import Formula
@@ -194,14 +195,14 @@ def is_proved(relation, scope):
         return False
 
 
-@pytest.mark.parametrize("seed", range(len(EQUATIONS)))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=slow) for seed in range(1, 12))])
 def test_what_is_proved_holds_for_the_solvers_matrices(seed, monkeypatch):
-    monkeypatch.setattr(search, "_MAX_STEPS_IN_ALL", 150)  # so that a false formula is soon given up
+    monkeypatch.setattr(search, "_MAX_STEPS_IN_ALL", 100)  # so that a false formula is soon given up
     chance, proved = random.Random(seed), 0
-    for turn in range(8):
+    for turn, (left, right) in enumerate(2 * EQUATIONS):
         shared = chance.sample(CHANGES, chance.randrange(3))
-        left = changed(EQUATIONS[seed][0], shared)
-        right = changed(EQUATIONS[seed][1], chance.sample(CHANGES, 1) + shared if turn % 2 else shared)
+        left = changed(left, shared)
+        right = changed(right, chance.sample(CHANGES, 1) + shared if turn % 2 else shared)
         where, fixed = chance.choice(
             [
                 ((), {}),
@@ -220,4 +221,4 @@ def test_what_is_proved_holds_for_the_solvers_matrices(seed, monkeypatch):
                 }
                 gap = left.value(at | fixed) - right.value(at | fixed)
                 assert np.abs(gap).max() < TOLERANCE, (left.term, right.term, where)
-    assert proved
+    assert proved > len(EQUATIONS) / 2

@@ -44,9 +44,9 @@ def _oriented(monomial: Expr, case: Case) -> Term:
         return as_term(monomial)
     call = max(words, key=lambda each: any(is_hard(meaning(atom)) for atom in words[each]))
     factor, (left, *inner, right) = monomial / call, words[call]
-    operator = reduce(mul, map(meaning, inner), one)
+    operator: Term = reduce(mul, map(meaning, inner), one)
     if not {left.name, right.name} <= set(_DUAL):
-        return factor * (left * operator * right)
+        return as_term(factor) * (left * operator * right)
     first, last = (_key(end, case) for end in (left, right))
     if first != last:
         for end, is_left in ((left, True), (right, False)):
@@ -54,9 +54,9 @@ def _oriented(monomial: Expr, case: Case) -> Term:
             operator = cosines * operator if is_left else operator * cosines
     straight = left * operator * right
     if first < last:
-        return factor * straight
+        return as_term(factor) * straight
     turned = _norm(left) / _norm(right) * (_dual(right) * _transposed(operator) * _dual(left))
-    return factor * turned if first > last else factor / 2 * (straight + turned)
+    return as_term(factor) * (turned if first > last else (straight + turned) / 2)
 
 
 def _key(end: Atom, case: Case) -> tuple[bool, str]:
@@ -90,7 +90,7 @@ def _transposed(term: Term) -> Term:
         case Atom(name=name) if name in _SYMMETRIC:
             return term
         case Atom(name=name) if name in _DUAL:
-            return (_norm(term) if term.kind is Kind.BRA else 1 / _norm(term)) * _dual(term)
+            return as_term(_norm(term) if term.kind is Kind.BRA else 1 / _norm(term)) * _dual(term)
         case Scattering():
             return _transposed(term.propagated)
         case Named():

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr
 
 from .....symbolic.media import CLOUD, DEGREE, Medium, when
-from .....symbolic.notation import M_d, M_u, Scattering, kappa
+from .....symbolic.notation import M_d, M_u, Scattering, kappa_of
 from .....symbolic.scalars import efficiency, moment
 from .....symbolic.terms import (
     Add,
@@ -146,7 +146,7 @@ class _Blocks:
             case Atom(name="bases", args=(height, thickness)):
                 self._reducer.setting.use(Law.PROPAGATOR)
                 start = _ONE + _unknown((thickness, self._reducer.setting.usual(atom.medium)), atom.kind)
-                return self._exponential(-height * kappa.substituted(atom.medium.values)) * start
+                return self._exponential(-height * kappa_of(atom.medium)) * start
             case Atom(name="incoming_inverse", args=(thickness,)):
                 self._reducer.setting.use(Law.INVERSE)
                 bottom, top = (

@@ -122,7 +122,7 @@ class Field:
         if expr.is_Rational:
             return number(expr.p, expr.q)
         if expr.is_Add or expr.is_Mul:
-            return reduce(add if expr.is_Add else mul, map(self.scalar, expr.args))  # type: ignore[no-any-return]
+            return reduce(add if expr.is_Add else mul, map(self.scalar, expr.args))
         if expr.is_Pow and expr.exp.is_Integer:
             return self.scalar(expr.base) ** int(expr.exp)
         if isinstance(expr, sympy.exp):
