@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import pairwise
+from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -166,11 +167,9 @@ class Reducer:
     def _separated(self, term: Integral | Expansion) -> list[Product]:
         """The products of its body, in which the factors alone have its variable."""
         products = self._products(term.body)
-        parts = (part for product in products for part in (*product.atoms, *product.sums))
-        if any(
-            term.variable in (p.symbols if isinstance(p, Atom) else sympy.Tuple(*p).free_symbols)
-            for p in parts
-        ):
+        atoms = (atom for product in products for atom in product.atoms)
+        ranges = sympy.Tuple(*(span for product in products for span in product.sums))
+        if any(term.variable in atom.symbols for atom in atoms) or ranges.has(term.variable):
             raise NoProofError(f"no rule applies to {term}")
         return products
 
@@ -251,7 +250,7 @@ class Reducer:
         start, stop = places[0], places[-1] + 1
         pair = (stream_ket(index).value, stream_bra(index).value)
         cosines = ((mu if power > 0 else sigma).value,) * abs(int(power))
-        ends = {
+        ends: dict[Any, Any] = {
             pair: (factor, (*cosines, *pair)),
             pair[:1]: (factor / weight(index), (*cosines, *pair, ket(0).value)),
             pair[1:]: (2 * factor, (bra(0).value, *cosines, *pair)),

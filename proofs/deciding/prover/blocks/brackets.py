@@ -55,7 +55,7 @@ def _oriented(monomial: Expr, case: Case) -> Term:
     straight = left * operator * right
     if first < last:
         return as_term(factor) * straight
-    turned = _norm(left) / _norm(right) * (_dual(right) * _transposed(operator) * _dual(left))
+    turned = as_term(_norm(left) / _norm(right)) * (_dual(right) * _transposed(operator) * _dual(left))
     return as_term(factor) * (turned if first > last else (straight + turned) / 2)
 
 
