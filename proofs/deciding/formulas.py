@@ -178,6 +178,10 @@ def _trials(
         yield sampled, fine if fine.result is Result.AGREE and not thorough else size.at_samples(link)
     if thorough:
         yield sampled, size.at_extremes(link)
+    if thorough and exact[size.n][-1].result is not Result.AGREE:
+        yield sampled, size.for_real_sides(link)
+    if thorough and link.sign == ">":
+        yield sampled, size.at_ties(link)
     if thorough and link.sign != "=":
         yield sampled, size.searched(link, _SEARCH_BUDGET // size.n)
 

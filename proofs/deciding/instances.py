@@ -16,14 +16,16 @@ from ...numeric.solvers.flint_precision import working_precision
 from ...symbolic.errors import NoClosedFormError
 from ...symbolic.evaluation import STREAM_ATOMS, Evaluator
 from ...symbolic.model import Model, symbolic_moments
+from ...symbolic.reading import as_formula
 from ...symbolic.relations import Relation
 from ...symbolic.simplification import is_zero, simplified
 from ...symbolic.terms import Kind, Term
 from ...symbolic.typesetting import scalar_text
 from . import closed
+from .analysis import Region, vanishes
 from .double_gauss import DoubleGauss, DoubleGaussSample
 from .points import Point, Space
-from .sample import BITS, DIGITS, DRAWS, Sample, UndefinedError
+from .sample import BITS, DIGITS, DRAWS, NotRealError, Sample, UndefinedError
 from .statement import Statement, names
 
 _MAX_N_WITH_STREAMS = 2  # Beyond it, exact products of projections take seconds each.
@@ -108,6 +110,43 @@ class Instances:
         """At the ends of the ranges. There rounding may hide the answer, and such a point does not count."""
         trials = self._at_points(link, self.space.extreme())
         return trials[-1] if trials and trials[-1].result is Result.DIFFER else _joined(trials)
+
+    def for_real_sides(self, link: Relation) -> Trial:
+        """log(a²) = 2·log(a) does not hold where only its left side is real."""
+        for point in self.space.usual(DRAWS):
+            if {self._is_real(side, point) for side in link.sides} == {True, False}:
+                place = self.space.text(point)
+                return Trial(
+                    Result.UNSETTLED, f"At {place}, only one side is real. Narrow the claim with where."
+                )
+        return Trial(Result.AGREE)
+
+    def _is_real(self, side: Term, point: Point) -> bool | None:
+        """None if it has no value for some other reason."""
+        try:
+            with working_precision(BITS):
+                values = [self._sample(point).value(side, at) for at in self.indices]
+        except NotRealError:
+            return False
+        except (UndefinedError, NoClosedFormError):
+            return None
+        return all(entry.is_finite() for value in values for _, entry in self._entries(side, value)) or None
+
+    def at_ties(self, link: Relation) -> Trial:
+        """Where a strict inequality often turns into an equation, which no ball can show."""
+        for point in self.space.round():
+            if abs(self._margin(link, point)) < 10.0**-DIGITS and self._is_tie(link, point):
+                where = f"n = {self.n}, with {self.space.text(point)}"
+                return Trial(Result.DIFFER, f"Fails at {where}: the two sides are equal.")
+        return Trial(Result.AGREE)
+
+    def _is_tie(self, link: Relation, point: Point) -> bool:
+        exactly = self._sample(point).exactly
+        model = _model(self.n, self.statement.conservative, True, self.double_gauss)
+        with suppress(NoClosedFormError):
+            gaps = (as_formula(left - right) for _, left, right in self._pairs(link, model))
+            return any(vanishes(exactly(gap), Region()) for gap in gaps)
+        return False
 
     def searched(self, link: Relation, budget: int) -> Trial:
         """At the point where a search finds an inequality nearest to failing."""

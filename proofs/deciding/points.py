@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice, permutations, product
 from math import inf
 
 import sympy
@@ -137,6 +137,23 @@ class Space:
                 for each in [*(c for cs in choices for c in cs), *corners]
             )
             yield from filter(self._admits, dict.fromkeys(moved))
+
+    def round(self) -> Iterator[Point]:
+        """Each parameter at a round number, and each pair of them equal."""
+        for middle in self.usual(1)[:1]:
+            value, free = middle.sample(2 * self.n).parameter, self.symbols + self.moments[:2]
+            changes = [{each: sympy.S(number)} for each in free for number in (0, 1, -1, 2, Rational(1, 2))]
+            changes += [{each: value(other)} for each, other in permutations(free, 2)]
+            changes += [dict.fromkeys(free, sympy.S(number)) for number in (0, 1)]
+            moved = (
+                middle.moved(change)
+                for change in changes
+                if all(self._holds(*each) for each in change.items())
+            )
+            yield from (point for point in moved if self._admits(point) and self._ordered(point, {}) == point)
+
+    def _holds(self, parameter: Expr, value: Expr) -> bool:
+        return bool(self._ranges[parameter].low <= value <= self._ranges[parameter].high)
 
     def lowest(self, margin: Callable[[Point], float], budget: int) -> Iterator[Point]:
         """The least margin among random points, and then by a descent from the best few of them."""

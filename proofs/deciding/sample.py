@@ -39,6 +39,10 @@ class UndefinedError(ArithmeticError):
     """The formula has no value at this point, or none that can be computed."""
 
 
+class NotRealError(UndefinedError):
+    """It takes a root or a logarithm of a negative number."""
+
+
 def arbitrary(name: str, draw: int) -> Expr:
     """A decimal between 0 and 1 that depends on its arguments alone, and on nothing in any formula."""
     return Rational(random.Random(f"{name} {draw}").randrange(100, 9900), 10_000)
@@ -87,7 +91,12 @@ class Sample(Evaluator):
         return arb_mat([[entry(a, b) for b in range(columns)] for a in range(rows)])
 
     def _combine(self, expr: Expr, args: list[Any]) -> Any:
-        return self._number(self.parameter(expr)) if expr.is_Symbol else combined(expr, args)
+        if expr.is_Symbol:
+            return self._number(self.parameter(expr))
+        value = combined(expr, args)
+        if (expr.is_Pow or isinstance(expr, sympy.log)) and args[0] < 0 and not value.is_finite():
+            raise NotRealError
+        return value
 
     def _integral(self, term: Integral, at: Values) -> Any:
         x, ends = term.variable, [end.xreplace(at) for end in (term.first, term.last)]

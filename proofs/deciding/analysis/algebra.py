@@ -202,13 +202,18 @@ class Algebra:
         return logarithm
 
     def _exponential(self, exponent: Expr) -> Expr:
-        if not self._is_real(exponent):
-            return self._unknown(sympy.exp(self.meant(exponent), evaluate=False))
+        terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand(exponent))]
+        if not self._is_real(exponent):  # Then a root of an exponential may be on another branch.
+            units = (
+                (sympy.exp(self.meant(rest / times.q), evaluate=False), times.p) for times, rest in terms
+            )
+            return sympy.Mul(*(self._unknown(unit) ** power for unit, power in units))
         value = sympy.S.One
-        for term in sympy.Add.make_args(sympy.expand(exponent)):
-            times, rest = term.as_coeff_Mul()
+        for times, rest in terms:
             value *= (
-                self._raised(self._logarithms[rest], times) if rest in self._logarithms else self._exp(term)
+                self._raised(self._logarithms[rest], times)
+                if rest in self._logarithms
+                else self._exp(times * rest)
             )
         return value
 

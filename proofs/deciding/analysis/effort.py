@@ -2,13 +2,15 @@
 
 import sys
 from collections.abc import Callable
+from inspect import CO_GENERATOR
 from itertools import count
 from math import inf
+from types import FrameType
 from typing import Any, TypeVar
 
 Answer = TypeVar("Answer")
 
-_MAX_CALLS = 6_000_000  # A few seconds. Calls are counted, so a busy machine gives the same verdict.
+_MAX_CALLS = 3_000_000  # A few seconds. Calls are counted, so a busy machine gives the same verdict.
 
 
 class _Exhausted(BaseException):
@@ -21,8 +23,9 @@ def attempted(algorithm: Callable[..., Answer], *args: Any) -> Answer | None:
     calls = getattr(tracer, "calls", None) or count()  # An attempt within another spends its calls.
     allowed = min(next(calls) + _MAX_CALLS, getattr(tracer, "allowed", inf))
 
-    def counting(*_: object) -> None:
-        if next(calls) > allowed:
+    def counting(frame: FrameType, *_: object) -> None:
+        # Python ignores an exception in a generator that it is closing, and would then stop counting.
+        if next(calls) > allowed and not frame.f_code.co_flags & CO_GENERATOR:
             raise _Exhausted
 
     vars(counting).update(calls=calls, allowed=allowed)

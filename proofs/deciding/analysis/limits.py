@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import sympy
 from sympy import Expr, oo
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.series.gruntz import mrv_leadterm
 
 from .algebra import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
@@ -18,6 +19,7 @@ from .expansions import STEP, leading, truncated
 from .identities import vanishes
 from .region import Region, variables
 from .signs import signs, tidied
+from .smoothness import needs_sign, singular_part
 from .special import Abbreviations, is_undefined, zeros
 from .taylor import laurent
 
@@ -38,7 +40,9 @@ def limit_of(expr: Expr, symbol: Expr, value: Expr, region: Region, sides: Sides
     sides = sides or _sides(symbol, value, region)
     paths = [sympy.sign(value) / STEP] if value in (oo, -oo) else [value + side * STEP for side in sides]
     rest = region.without(symbol)
-    return _common([_Expansion().of(expr.xreplace({symbol: path}), rest) for path in paths], rest)
+    bodies = [expr.xreplace({symbol: path}) for path in paths]
+    real = [body for body in bodies if not _leaves_the_reals(body, rest)]
+    return _common([_Expansion().of(body, rest) for body in real or bodies], rest)
 
 
 @lru_cache(maxsize=256)
@@ -56,6 +60,14 @@ def series_of(expr: Expr, symbol: Expr, order: int, region: Region, sides: Sides
 def _hides(expr: Expr, symbol: Expr) -> bool:
     """An unknown function of it has no known limit."""
     return any(name != symbol and name.has(symbol) for name in variables(expr))
+
+
+def _leaves_the_reals(body: Expr, region: Region) -> bool:
+    """Whether it takes a root or a logarithm of a negative number all along this side."""
+    parts = (
+        singular_part(part) for part in sympy.preorder_traversal(body) if needs_sign(part) and part.has(STEP)
+    )
+    return any(signs(part, region) == NEGATIVE for part in parts)
 
 
 def _sides(symbol: Expr, value: Expr, region: Region) -> Sides:
@@ -104,6 +116,9 @@ class _Expansion:
 
     def _by_taylor(self, expr: Expr, region: Region) -> Generic | None:
         order = _JUST_ABOVE_ZERO if self.order is None else sympy.S(self.order)
+        expr = expr.replace(
+            needs_sign, lambda part: part.func(*map(sympy.factor, part.args))
+        )  # √(h·a) is √h·√a.
         if (found := laurent(tidied(expr, region.given(STEP < 1)), order, region)) is None:
             return None
         terms, critical = found
@@ -114,7 +129,7 @@ class _Expansion:
 
     def _by_sympy(self, expr: Expr, region: Region) -> Generic | None:
         names = Abbreviations(STEP, region)
-        short = names.short(expr)
+        short = names.short(expr).rewrite(HyperbolicFunction, sympy.exp)
         points = [
             {name: meaning.xreplace(point) for name, meaning in names.meanings.items()}
             for point in region.points(sympy.Tuple(*names.meanings.values()), _POINTS)

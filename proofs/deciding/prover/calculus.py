@@ -5,7 +5,6 @@ from sympy import Expr
 
 from ....symbolic.scalars import legendre, legendre_derivative
 from ....symbolic.terms import Expansion
-from ....symbolic.typesetting import scalar_text
 from ..analysis import integral_of, is_nonzero, limit_of, series_of
 from ..analysis.smoothness import divisors
 from . import legendre as textbook
@@ -28,7 +27,11 @@ def integrated(factor: Expr, x: Expr, first: Expr | int, last: Expr | int) -> Ex
 
 
 def expanded(factor: Expr, term: Expansion) -> Expr:
-    return _expansion(factor, term.variable, term.point, term.order, term.step, *term.sides)
+    is_positive = term.point == sympy.oo or (term.point.is_nonnegative and term.sides == (1,))
+    variable = sympy.Dummy(positive=True) if is_positive else term.variable  # An integral inside may need it.
+    return _expansion(
+        factor.xreplace({term.variable: variable}), variable, term.point, term.order, term.step, *term.sides
+    )
 
 
 def evaluated(expr: Expr, case: Case, setting: Setting) -> Expr:
@@ -110,9 +113,7 @@ def _expand(
     else:
         value = series_of(body.xreplace({variable: point + variable}), variable, int(order), region, sides)
     if value is None or value.is_infinite or not value.is_polynomial(variable):
-        raise NoProofError(
-            f"no limit or series of {scalar_text(body)} was found that holds for all parameters"
-        )
+        raise NoProofError("no limit or series was found that holds for all values of the parameters")
     setting.used.add(Law.EXPANSION)
     return value.xreplace({variable: step})
 

@@ -14,6 +14,7 @@ from ....symbolic.media import CLOUD, DEGREE, UNIT_ALBEDO
 from ....symbolic.scalars import n, tau_c
 from ....symbolic.terms import Atom, Term, shown
 from ....symbolic.typesetting import plain, scalar_latex, scalar_text
+from .calculus import area
 from .cases import NoProofError
 from .products import is_hard, is_open, meaning, total, word_of
 from .reduction import Reducer
@@ -106,10 +107,15 @@ def _typeset(expr: Expr) -> Expr:
     if expr.func == total:
         summand, index, first, last = (scalar_latex(_typeset(arg)) for arg in expr.args)
         return _Typeset(rf"\left(\sum_{{{index}={first}}}^{{{last}}} {summand}\right)")
+    if expr.func == area:
+        integrand, x, first, last = (scalar_latex(_typeset(arg)) for arg in expr.args)
+        return _Typeset(rf"\left(\int_{{{first}}}^{{{last}}} d{x}\,{integrand}\right)")
     if word := word_of(expr):
         return _Typeset(reduce(mul, map(_looks, word)).latex(), commutative=not is_open(expr))
     calls = expr.atoms(AppliedUndef)
-    return expr.xreplace({call: _typeset(call) for call in calls if call.func == total or word_of(call)})
+    return expr.xreplace(
+        {call: _typeset(call) for call in calls if call.func in (total, area) or word_of(call)}
+    )
 
 
 def _looks(atom: Atom) -> Term:

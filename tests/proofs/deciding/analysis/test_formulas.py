@@ -155,3 +155,18 @@ def test_the_formulas_for_legendre_polynomials_are_those_of_sympy(degree):
 )
 def test_an_integral_is_tried_by_quadrature(formula, verdict):
     assert verify(claim("integral", "An integral.", formula)).verdict is verdict
+
+
+@pytest.mark.parametrize(
+    ("formula", "verdict", "reason"),
+    [
+        (greater(tau_c - 1, log(tau_c)), Verdict.FAILED, "τ_c = 1: the two sides are equal"),
+        (greater((tau_c + a) / 2, sqrt(tau_c * a)), Verdict.FAILED, "the two sides are equal"),
+        (equal(log(y**2), 2 * log(y)), Verdict.UNDECIDED, "only one side is real"),
+    ],
+    ids=str,
+)
+def test_what_holds_at_most_points_does_not_pass(formula, verdict, reason):
+    found = verify(claim("almost", "It almost holds.", formula, n_max=1))
+    assert found.verdict is verdict
+    assert reason in found.evidence[-1]
