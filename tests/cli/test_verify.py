@@ -7,6 +7,8 @@ from twonstream.cli import verify as module
 from twonstream.proofs import Verdict, paper_claims, verify_all
 
 HEADER = "from twonstream.proofs import *\n"
+pytestmark = pytest.mark.xdist_group("paper")  # One process verifies it, and remembers each formula.
+
 TRUE = 'claim("third", "A third is 0.33.", printed("0.33", 1 / 3, "1/3"))\n'
 FALSE = 'claim("half", "A half is 0.6.", printed("0.6", 1 / 2, "1/2"))\n'
 

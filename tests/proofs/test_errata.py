@@ -6,6 +6,8 @@ import pytest
 from twonstream.proofs import claim, corrected, printed, verify
 from twonstream.proofs.errata import errata_page
 
+pytestmark = pytest.mark.xdist_group("paper")  # One process verifies it, and remembers each formula.
+
 PAGE = Path(__file__).parents[2] / "docs" / "errata.md"
 
 

@@ -8,6 +8,7 @@ import sympy
 from flint import ctx
 from sympy import Rational
 
+from references import slow
 from twonstream.numeric import Cloud, Light, Phase, solve
 from twonstream.proofs import ClaimError, Verdict, claim, verify
 from twonstream.proofs.deciding.double_gauss import DoubleGaussSample
@@ -110,12 +111,12 @@ def test_every_rule_holds_on_the_matrices(rule, pairs):
     "formula",
     [
         equal(bra(l) * ket(l2), delta(l, l2)),
-        equal(sum_over(l, ket(l) * bra(l)), one),
+        pytest.param(equal(sum_over(l, ket(l) * bra(l)), one), marks=slow),
         equal(bra(1) * eta, eta[1] * bra(1)),
         equal(P(2 * n, mu[i]), 0),
         equal(sum_over(i, w(i) * mu[i] ** 2), Rational(2, 3)),
         equal(w(k) * (2 * n * P(2 * n - 1, mu[k])) ** 2, 2 - 2 * mu[k] ** 2),
-        equal(SCALED, S),
+        pytest.param(equal(SCALED, S), marks=slow),
     ],
     ids=lambda formula: str(formula)[:30],
 )

@@ -13,6 +13,8 @@ from twonstream.proofs.deciding.prover import Law
 from twonstream.proofs.paper.common.theorems import Theorem
 from twonstream.proofs.report import Proofs
 
+pytestmark = pytest.mark.xdist_group("paper")  # One process verifies it, and remembers each formula.
+
 CLAIMS = paper_claims()
 WRONG_EQUATIONS = ["23", "24", "33", "36", "51", "52", "91", "112", "155"]
 

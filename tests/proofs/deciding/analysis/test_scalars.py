@@ -22,6 +22,7 @@ from sympy import (
     tanh,
 )
 
+from references import slow
 from twonstream.proofs.deciding.analysis import Region, has_sign, integral_of, limit_of, series_of, vanishes
 from twonstream.symbolic import omega, tau_c, x
 
@@ -95,8 +96,8 @@ STRICT, WEAK, NEITHER = (True, True), (False, True), (False, False)
         (exp(y) - 1 - y - y**2 / 2, NEITHER),
         (1 / (1 + t) - exp(-t), STRICT),
         (t - tanh(t), STRICT),
-        (tanh(t) - t / (1 + t), STRICT),
-        (tanh(t) - t + t**3 / 3, STRICT),
+        pytest.param(tanh(t) - t / (1 + t), STRICT, marks=slow),
+        pytest.param(tanh(t) - t + t**3 / 3, STRICT, marks=slow),
         (1 - tanh(y), STRICT),
         (sinh(t) - t, STRICT),
         (cosh(y) - 1, WEAK),
@@ -104,9 +105,9 @@ STRICT, WEAK, NEITHER = (True, True), (False, True), (False, False)
         (t - log(1 + t), STRICT),
         (log(1 + t) - t / (1 + t), STRICT),
         (a - 1 - log(a), WEAK),
-        (1 - a * log(1 + 1 / a), STRICT),
-        (sqrt(t) - log(t), STRICT),
-        (atanh(g) / g - 1, STRICT),
+        pytest.param(1 - a * log(1 + 1 / a), STRICT, marks=slow),
+        pytest.param(sqrt(t) - log(t), STRICT, marks=slow),
+        pytest.param(atanh(g) / g - 1, STRICT, marks=slow),
         (1 - s, WEAK),
         (1 - omega / 2 - s, WEAK),
         (s - 1 + omega, WEAK),
@@ -121,7 +122,7 @@ STRICT, WEAK, NEITHER = (True, True), (False, True), (False, False)
         (HG, STRICT),
         (1 - omega * g, STRICT),
         (1 - g * (1 - omega) / (1 - omega * g), STRICT),
-        (gamma1 - k, WEAK),
+        pytest.param(gamma1 - k, WEAK, marks=slow),
         (3 * omega**2 - 3 * omega + 1, STRICT),
         ((omega - Rational(1, 3)) ** 2 - Rational(1, 10**30), NEITHER),
         ((omega**2 - Rational(1, 2)) ** 2, WEAK),
@@ -176,8 +177,8 @@ def test_a_condition_is_used_and_needed(expr, conditions):
         (1 / (1 - omega), omega, 1, oo),
         (1 / (1 - omega + t), t, 0, 1 / (1 - omega)),
         (R, omega, 1, 3 * (1 - g) * t / (4 + 3 * (1 - g) * t)),
-        (R, t, oo, gamma2 / (k + gamma1)),
-        (R / t, t, 0, gamma2),
+        pytest.param(R, t, oo, gamma2 / (k + gamma1), marks=slow),
+        pytest.param(R / t, t, 0, gamma2, marks=slow),
         (exp(-(1 - omega) * t), t, oo, None),  # 1 at ω̃ = 1
         (omega * t / (1 + omega * t), t, oo, None),  # 0 at ω̃ = 0
         (exp(a * t) / exp((a + omega) * t), t, oo, None),
@@ -201,9 +202,9 @@ def test_a_limit_is_given_only_if_it_holds_for_all_parameters(expr, symbol, valu
         (tanh(y) / y, y, 5, 1 - y**2 / 3 + 2 * y**4 / 15),
         (coth(t), t, 2, 1 / t + t / 3),
         ((1 - s) / (1 + s), omega, 3, omega / 4 + omega**2 / 8),
-        (R, t, 3, gamma2 * t - gamma1 * gamma2 * t**2),
+        pytest.param(R, t, 3, gamma2 * t - gamma1 * gamma2 * t**2, marks=slow),
         (HG, g, 3, 1 + 3 * g * x + 5 * g**2 * (3 * x**2 - 1) / 2),
-        (log((1 - exp(-t)) / t), t, 3, -t / 2 + t**2 / 24),
+        pytest.param(log((1 - exp(-t)) / t), t, 3, -t / 2 + t**2 / 24, marks=slow),
         (sqrt(y**2 + y**4), y, 2, None),
         (omega / (omega + t), t, 1, None),
     ],
@@ -220,18 +221,18 @@ def test_a_series_has_the_terms_below_its_order(expr, symbol, order, expected):
         (x * (3 * x**2 - 1) / 2, 0, Rational(1, 8)),
         (x**m, 0, 1 / (m + 1)),
         (x / (x + a), 0, 1 - a * log(1 + 1 / a)),
-        (1 / (1 - g * x), -1, 2 * atanh(g) / g),
+        pytest.param(1 / (1 - g * x), -1, 2 * atanh(g) / g, marks=slow),
         (exp(y * x), -1, 2 * sinh(y) / y),
         (HG, -1, 2),
-        (x * HG, -1, 2 * g),
+        pytest.param(x * HG, -1, 2 * g, marks=slow),
         (2 * x * exp(-t / x), 0, 2 * expint(3, t)),
-        (sqrt(1 - x**2), -1, pi / 2),
-        (x * log(x), 0, Rational(-1, 4)),
+        pytest.param(sqrt(1 - x**2), -1, pi / 2, marks=slow),
+        pytest.param(x * log(x), 0, Rational(-1, 4), marks=slow),
         (1 / (1 + x**2), 0, pi / 4),
         (1 / x**2, -1, None),  # Its antiderivative gives −2.
         (1 / x, 0, None),
-        (1 / (x - omega), 0, None),
-        (omega / (x + omega) ** 2, 0, None),  # 1/(1 + ω̃), but 0 at ω̃ = 0
+        pytest.param(1 / (x - omega), 0, None, marks=slow),
+        pytest.param(omega / (x + omega) ** 2, 0, None, marks=slow),  # 1/(1 + ω̃), but 0 at ω̃ = 0
     ],
     ids=str,
 )

@@ -22,7 +22,7 @@ VALUES = {
 LEAVES = [omega, 1 - omega, tau_c, tau_c, y, *map(sympy.S, (1, 1, 2, Rational(1, 2)))]
 UNARY = [lambda u: exp(-u), sqrt, tanh, Abs, lambda u: log(1 + u), lambda u: u**2, lambda u: sqrt(u**2)]
 BINARY = [lambda u, v: u + v, lambda u, v: u - v, lambda u, v: u * v, lambda u, v: u / (1 + v)]
-SEEDS = range(400 if os.environ.get("TWONSTREAM_SLOW") else 18)
+SEEDS = range(400 if os.environ.get("TWONSTREAM_SLOW") else 12)
 
 
 def formula(draws, depth):
