@@ -153,7 +153,7 @@ class Packed:
     def _norm(self) -> float:
         """A bound on the sums of the rows."""
         sums = (self._size + self.radius).sum(axis=1).max() * _UPWARD
-        return math.ldexp(sums, _BITS * max(self.scale, -len(self.limbs))) if self.scale < 2 else math.inf
+        return math.ldexp(sums, _BITS * max(self.scale, -_count())) if self.scale < 2 else math.inf
 
     def _rough_inverse(self, reached: patterns.Pattern) -> "Packed | None":
         try:

@@ -98,3 +98,11 @@ def test_a_propagator_that_is_cut_short_keeps_the_truth_in_its_remainder(monkeyp
     monkeypatch.setattr(propagator, "terms", lambda size: 10)
     result = solve(cloud, light, streams=8, digits=1, certify=True)
     assert 1e-25 < abs(result.reflectance - truth[0]) < result.error("reflectance")
+
+
+@pytest.mark.parametrize("scale", [-5, -40, -60, -80, -200])
+def test_a_faint_echo_stays_in_fixed_point(scale):
+    """In flint, it would take every later doubling along, at a fifth of the speed."""
+    trip, _ = matrix_and_point(random.Random(0), 7, scale, 600)
+    with working_precision(105):
+        assert isinstance(echoed(Packed.of(trip), Packed.identity(7)), Packed)
