@@ -99,12 +99,12 @@ class Sample(Evaluator):
         return value
 
     def _integral(self, term: Integral, at: Values) -> Any:
-        x, ends = term.variable, [end.xreplace(at) for end in (term.first, term.last)]
+        x, first, last = term.variable, term.first.xreplace(at), term.last.xreplace(at)
         parts: dict[Term, Expr] = defaultdict(int)
         for factor, rest in separated(term.body, x, at):
             parts[rest] += factor
         integrals = (
-            (enclosed_integral(factor, x, *ends, self._number), rest) for rest, factor in parts.items()
+            (enclosed_integral(factor, x, first, last, self._number), rest) for rest, factor in parts.items()
         )
         return self._total(term.kind, [value * self._evaluate(rest, at) for value, rest in integrals])
 

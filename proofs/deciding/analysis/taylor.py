@@ -29,7 +29,8 @@ def laurent(expr: Expr, order: Expr, region: Region) -> tuple[dict[Expr, Expr], 
     shift, first = next(((k, c) for k, c in enumerate(islice(bottoms, _MAX_CANCELLED)) if c != 0), (0, None))
     if first is None:
         return None
-    divisor, quotient = [first], []
+    divisor = [first]
+    quotient: list[Expr] = []
     for numerator in islice(tops, max(int(sympy.ceiling(order * degree)) + shift, 0)):
         divisor += islice(bottoms, len(quotient) + 1 - len(divisor))
         known = sympy.Add(*(a * b for a, b in zip(divisor[1:], reversed(quotient), strict=True)))

@@ -95,7 +95,7 @@ def in_two_degrees(calls: Iterable[Expr], nodal: Expr | None) -> dict[Expr, Expr
     for call in calls:
         shift, start = call.args[0].expand().as_coeff_Add()
         families[start, call.args[1]].append((int(shift), call))
-    changes = {}
+    changes: dict[Expr, Expr] = {}
     for (start, x), members in families.items():
         shifts = [shift for shift, _ in members]
         at_root = nodal is not None and x.func == cosine and (gap := sympy.expand(nodal - start)).is_Integer
