@@ -10,7 +10,7 @@ import numpy as np
 from ..cases.case import is_plain
 from ..cases.fluxes import G, grid_axes, henyey_greenstein
 from ..cases.radiances import GRID
-from ..judging.allowance import ROUNDOFF, correct_digits
+from ..judging.allowance import ROUNDOFF
 from ..judging.trial import Trial
 from .report import Report
 
@@ -63,8 +63,7 @@ def _achieved(trial: Trial) -> float:
 
 def _envelope(trial: Trial) -> float:
     """What one rounding of each input leaves of the worst of those numbers."""
-    condition = max(map(trial.condition, range(len(trial.got) or 2)))
-    return correct_digits(ROUNDOFF * (1 + condition), 1.0)
+    return min(map(trial.attainable, range(len(trial.got) or 2)))
 
 
 def _failed(trial: Trial) -> bool:

@@ -12,7 +12,7 @@ from layer_codes import changed, sound
 from textbook import CLOSURES
 
 from twonstream.numeric import InputError
-from twonstream.numeric.audit import audit
+from twonstream.numeric.audit import Case, audit
 from twonstream.numeric.audit.running import timeouts
 from twonstream.numeric.audit.running.worker import Worker
 from twonstream.numeric.audit.two_stream.running.calling import LayerCaller
@@ -89,7 +89,7 @@ def test_junk_is_not_an_answer(junk):
 def test_a_first_call_that_compiles_is_no_hang(monkeypatch):
     monkeypatch.setattr(timeouts, "TIMEOUT", 0.01)
     with Worker(lambda case: time.sleep(1.2) or (0, 1)) as worker:
-        assert timeouts.Runner(worker, None).run(None, []).status == "answered"
+        assert timeouts.Runner(worker, None).run(Case(1.0, 0.5, [1.0, 0.0], 2), []).status == "answered"
 
 
 @pytest.mark.parametrize("agrees", [True, False])
