@@ -9,7 +9,7 @@ from ...symbolic.derivatives import Derivative
 from ...symbolic.media import CLOUD, PHASE, Medium
 from ...symbolic.terms import Atom
 from ...symbolic.typesetting import scalar_text
-from .statement import Statement
+from .statement import MAX_COUNT, Statement
 
 _KINDS = ["positive", "negative", "nonnegative", "nonpositive", "nonzero"]
 
@@ -22,9 +22,12 @@ def assumed(statement: Statement) -> Iterator[str]:
 
 
 def _ranges(statement: Statement) -> Iterator[str]:
-    for index in statement.indices:
+    for index in statement.ranges:
         first, last = map(scalar_text, statement.ranges[index])
         yield f"{scalar_text(index)} = {first} … {last}"
+    for count in statement.counts:
+        least = int(bool(count.is_positive))
+        yield f"{scalar_text(count)} ≥ {least}, and in trials no more than {scalar_text(MAX_COUNT)}"
     for symbol in statement.parameters:
         yield _range(symbol, statement)
     yield from (scalar_text(each) for each in statement.conditions if each not in statement.scope.where)

@@ -69,6 +69,8 @@ class Instances:
 
     def quickly(self, link: Relation) -> Trial:
         trial = self.at_samples(link, draws=1)
+        if trial.result is Result.UNSETTLED and trial.detail.endswith(_NOWHERE):
+            trial = self.at_samples(link)
         return self.exactly(link) if trial.result is Result.UNSUPPORTED else trial
 
     def exactly(self, link: Relation) -> Trial:

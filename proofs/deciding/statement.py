@@ -16,11 +16,13 @@ from ...symbolic.media import CLOUD, PHASE, Medium, symbols_of
 from ...symbolic.reading import Assignment
 from ...symbolic.relations import Relation
 from ...symbolic.scalars import RANGES, n, omega
-from ...symbolic.terms import Atom, Scalar
+from ...symbolic.terms import Atom, Scalar, Sum
 from .conditions import as_bounds
 from .prover.cases import Case
 from .scope import MAX_N, Scope, sizes_text
 from .verdicts import ClaimError
+
+MAX_COUNT = 2 * n + 4  # up to which a count is tried. A proof holds for all.
 
 _WHITE = Assignment(omega, sympy.S.One)
 
@@ -39,7 +41,8 @@ class Statement:
         self.lemmas = tuple(map(self._settled, scope.by))
         self.ranges = {index: span for index, span in RANGES.items() if index in self.relation.symbols}
         self.ranges |= _own_indices(self.relation)
-        self.indices = list(self.ranges)
+        self.counts = _counts(self.relation, {n, *RANGES, *self.ranges})
+        self.indices = [*self.ranges, *self.counts]
 
     def _settled(self, relation: Relation) -> Relation:
         for setting in self._settings:
@@ -53,6 +56,7 @@ class Statement:
         facts += [bound for bound in self.scope.conditions.bounds if bound.free_symbols <= {n, *self.indices}]
         facts += [bound for each in self._on_own_indices for bound in as_bounds(each)]
         facts += [each - int(bool(each.is_positive)) for each in self.indices if each.is_nonnegative]
+        facts += self.counts
         for index, (first, last) in self.ranges.items():
             facts += [index - first, last - index]
         return tuple(facts)
@@ -112,10 +116,11 @@ class Statement:
 
     def index_values(self, size: int) -> list[dict[Symbol, Expr]]:
         at = {n: sympy.Integer(size)}
-        limits = ([int(limit.xreplace(at)) for limit in span] for span in self.ranges.values())
+        spans = [*self.ranges.values(), *[(sympy.S.Zero, MAX_COUNT)] * len(self.counts)]
+        limits = ([int(limit.xreplace(at)) for limit in span] for span in spans)
         choices = product(*(map(sympy.Integer, range(first, last + 1)) for first, last in limits))
         every = (dict(zip(self.indices, values, strict=True)) for values in choices)
-        bounds = self.facts[: len(self.facts) - 2 * len(self.indices)]
+        bounds = self.facts[: len(self.facts) - 2 * len(self.ranges)]
         return [values for values in every if all(bound.xreplace(at | values) >= 0 for bound in bounds)]
 
 
@@ -127,6 +132,15 @@ def _own_indices(relation: Relation) -> dict[Symbol, tuple[Expr, Expr]]:
     for atom in (atom for atom in atoms if atom.args[0] in own and atom.args[0].is_integer):
         spans[atom.args[0]].add(RANGES[INDEXED[atom.name]])
     return {index: span.pop() for index, span in spans.items() if len(span) == 1}
+
+
+def _counts(relation: Relation, indices: set[Symbol]) -> list[Symbol]:
+    """The user's other whole symbols that end a sum or give a degree. Each runs from 0 without end."""
+    places = [end for part in relation.walk() if isinstance(part, Sum) for end in (part.first, part.last)]
+    for part in (part for part in relation.walk() if isinstance(part, Scalar)):
+        places += [call.args[0] for call in part.expr.atoms(scalars.legendre, scalars.legendre_derivative)]
+    symbols = sympy.Tuple(*places).free_symbols & relation.symbols - indices
+    return [symbol for symbol in sympy.ordered(symbols) if symbol.is_integer and not symbol.is_nonpositive]
 
 
 def names(relation: Relation) -> set[str]:

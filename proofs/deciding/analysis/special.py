@@ -58,6 +58,9 @@ class Abbreviations:
         if expr.is_Add and expr.has(self.variable):
             constant, rest = expr.as_independent(self.variable)
             return self.short(constant) + sympy.Add(*map(self.short, sympy.Add.make_args(rest)))
+        is_exponential = expr.is_Pow and expr.exp.has(self.variable) and not expr.base.has(self.variable)
+        if is_exponential and signs(expr.base, self.region) == POSITIVE:  # sympy needs the sign of its log.
+            return sympy.exp(self.short(expr.exp) * self.short(sympy.log(expr.base)))
         if expr.has(self.variable) or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
             return expr.func(*map(self.short, expr.args))
         for name, meaning in self.meanings.items():

@@ -170,3 +170,12 @@ def test_what_holds_at_most_points_does_not_pass(formula, verdict, reason):
     found = verify(claim("almost", "It almost holds.", formula, n_max=1))
     assert found.verdict is verdict
     assert reason in found.evidence[-1]
+
+
+def test_a_whole_symbol_of_the_user_may_end_a_sum():
+    m = sympy.Symbol("m", integer=True)
+    odd = sum_over(l, 2 * l + 1, 0, m)
+    found = verify(claim("square", "Odd numbers add up to a square.", equal(odd, (m + 1) ** 2)))
+    assert found.verdict is Verdict.PROVED
+    assert "m ≥ 0" in found.evidence[1]
+    assert "m = 2" in verify(claim("linear", "They do not.", equal(odd, 3 * m + 1))).counterexample
