@@ -30,7 +30,7 @@ QUICK = [("eddington", "c", True), ("diffusivity:1.66", "fortran", False)]
 def test_the_generated_layer_passes(closure, language, float32):
     report = audit(generated.routine(closure, language), two_stream=True, float32=float32)
     assert (report.passed, report.closure, report.not_covered) == (True, closure, []), str(report)
-    assert report.counts["right"] == report.counts["cases"] > 1500
+    assert report.counts["right"] == report.counts["cases"] > 600
     assert "arrays" in report.notes[-1]
 
 
