@@ -99,7 +99,7 @@ class Phase:
         inner = [(share * within, phase) for share, part in mixed for within, phase in part.shares]
         return inner or [(Fraction(1), self)]
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """That of its batch, which is () for a single phase function."""
         first = self.parameters[0] if self.parameters else None

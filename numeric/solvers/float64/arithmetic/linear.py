@@ -45,7 +45,7 @@ def solve(matrix: Array, right: Array) -> Array:
 
 
 def _is_crowd(matrix: Array) -> bool:
-    size = matrix.shape[-1]
+    size: int = matrix.shape[-1]
     return size <= _SMALL and matrix.size >= _CROWD * size * size
 
 

@@ -26,11 +26,11 @@ def diffuse_energies(rule: Streams, layer: Strata) -> Array:
         bases = bases[:, None]
     light = z @ bases
     both = amplitudes(bases, weights, light[..., None])[..., 0]
-    (symmetric, antisymmetric), weighted = both, weights * both
+    symmetric, antisymmetric, weighted = both[0], both[1], weights * both
     transmitted = np.vecdot(symmetric * antisymmetric, sech2)
     absorbed = 2 * coalbedo * np.vecdot(rule.density @ even * tanh_k, symmetric)
-    lost, gain = np.vecdot(light[::-1], weighted)
-    reflected = gain - lost
+    fluxes = np.vecdot(light[::-1], weighted)
+    gain, reflected = fluxes[1], fluxes[1] - fluxes[0]
     dark = (_MOST_LOST * reflected <= gain) & (omega < 0.5)
     if np.count_nonzero(dark):
         # That difference cancels as ω̃ → 0. Rearranged, it is linear in E − O·k, the light that a mode sends

@@ -84,8 +84,10 @@ def _bounced(z: Array, upper: Array, lower: Array, trip: Array, arriving: Array)
     known without cancellation, so there that balance takes the place of one of the equations.
     """
     n, system = len(z), plus_diagonal(-trip, 1.0)
-    trapped = (trip.reshape(-1, n * n) @ np.outer(z, z / (z @ z)).ravel()).reshape(trip.shape[:-2]) > _TRAPPED
-    if not trapped.any():
+    trapped = (trip.reshape(-1, n * n) @ (z[:, None] * z).ravel()).reshape(trip.shape[:-2]) > _TRAPPED * (
+        z @ z
+    )
+    if not np.count_nonzero(trapped):
         return solve(system, arriving)
     upper, lower, trip, first = upper[trapped], lower[trapped], trip[trapped], arriving[trapped]
     lost = (loss(z, lower, True) + loss(z, upper, False) @ lower[:, 1 : n + 1, :n])[:, 0]
