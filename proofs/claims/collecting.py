@@ -12,6 +12,8 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+import sympy
+
 from ...numeric.files.text import blaming, read_text
 from .. import paper
 from ..deciding.verdicts import ClaimError
@@ -118,5 +120,7 @@ def _located(error: BaseException, path: str) -> str:
     message = str(error)
     if isinstance(error, SyntaxError) and error.filename == path:
         lines, message = [error.lineno], error.msg
+    if isinstance(error, AttributeError) and error.name == "at" and isinstance(error.obj, sympy.Basic):
+        message = "a sympy expression has no .at: use .subs on a plain scalar, and exp of twonstream.symbolic"
     place = f"{path}, line {lines[-1]}" if lines and lines[-1] else path
     return f"{place}: {type(error).__name__}: {message}"

@@ -47,7 +47,8 @@ class Result(Enum):
 
 
 _GRAVITY = [Result.DIFFER, Result.UNSUPPORTED, Result.UNSETTLED, Result.AGREE]
-_NOWHERE = "it has no value at any point tried: it divides by zero, or a limit or an inverse does not exist."
+_HIDDEN = "there is no answer: the sides are too close to order, or a limit does not settle."
+_NOWHERE = "it has no value at any point tried: it divides by zero, or an inverse or a cloud does not exist."
 
 
 @dataclass(frozen=True)
@@ -199,7 +200,7 @@ class Instances:
                 return _counterexample(place, _decimal(left), _decimal(right))
             if not _is_confirmed(gap, left, link.sign):
                 place = ", with ".join(filter(None, [where, self.space.text(point)]))
-                trial = Trial(Result.UNSETTLED, f"At {place}, rounding hides the answer.")
+                trial = Trial(Result.UNSETTLED, f"At {place}, {_HIDDEN}")
             trial = trial or Trial(Result.AGREE, points=(point,))
         return trial
 

@@ -91,6 +91,8 @@ class Sample(Evaluator):
         return arb_mat([[entry(a, b) for b in range(columns)] for a in range(rows)])
 
     def _combine(self, expr: Expr, args: list[Any]) -> Any:
+        if expr in (sympy.zoo, sympy.nan):
+            raise UndefinedError
         if expr.is_Symbol:
             return self._number(self.parameter(expr))
         value = combined(expr, args)
@@ -259,7 +261,10 @@ class Sample(Evaluator):
         )
 
     def _settled(self, values: list[arb]) -> arb:
+        """A limit that does not settle may be anything, so that no formula passes for want of a value."""
+        if not all(value.is_finite() for value in values):
+            raise UndefinedError
         spread = reduce(arb.union, values)
         if not spread.rad() < (1 + abs(spread.mid())) * arb(10) ** (-45 * self._depth):
-            raise UndefinedError
+            return arb(0, "1e100000")
         return spread + arb(0, 10 * spread.rad())

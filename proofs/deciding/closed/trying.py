@@ -5,11 +5,13 @@ from contextlib import suppress
 import sympy
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
+from ....symbolic.errors import SymbolicError
 from ....symbolic.notation import Scattering
 from ....symbolic.relations import Relation
 from ....symbolic.scalars import omega, tau
 from ....symbolic.terms import Atom, Expansion, Exponential, Scalar, Term
 from ..analysis import Region
+from ..prover.cases import ALGEBRA_ERRORS
 from ..statement import Statement
 from .model import MAX_N, holds
 
@@ -34,7 +36,9 @@ def confirms(link: Relation, statement: Statement, n: int) -> bool:
             return holds_if(*at_one, white=True)
         if not holds_if(*statement.conditions, *([omega < 1] if is_split else []), white=False):
             return False
-    except ZeroDivisionError:
+    except SymbolicError:
+        raise
+    except ALGEBRA_ERRORS:
         return False
     with suppress(ZeroDivisionError):  # If it divides by zero there, it says nothing there.
         return not is_split or sympy.false in at_one or holds_if(*at_one, white=True)

@@ -12,6 +12,7 @@ from math import gcd
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.polys.polyerrors import BasePolynomialError
 
 from ....symbolic.scalars import n
 
@@ -21,6 +22,10 @@ Inequality = tuple[frozenset[tuple[Symbol, int]], int]
 
 class NoProofError(Exception):
     """This way leads to no proof. It says nothing about whether the formula is true."""
+
+
+# What sympy raises on an expression that one of its algorithms cannot take.
+ALGEBRA_ERRORS = (ArithmeticError, BasePolynomialError, NotImplementedError, TypeError, ValueError)
 
 
 class Question(Enum):

@@ -19,7 +19,7 @@ from ....symbolic.scalars import RANGES, tau
 from ....symbolic.terms import Applied, Atom, Expansion, Exponential, Integral, Inverse, Kind, Scalar, Term
 from ..analysis.balls import is_elementary
 from . import functions, goals
-from .cases import Case, Fork, NoProofError
+from .cases import ALGEBRA_ERRORS, Case, Fork, NoProofError
 from .coefficients import Setting
 from .domain import divisors, require_indices
 from .double_gauss import restated
@@ -173,6 +173,8 @@ class Prover:
                 pending += reducer.case.branches(fork)
             except SymbolicError as error:
                 raise NoProofError(str(error)) from None
+            except ALGEBRA_ERRORS as error:
+                raise NoProofError("a scalar is beyond its algebra") from error
             except RecursionError:
                 raise NoProofError("the reduction does not end") from None
         if any(map(_differentiates_light, goal.walk())):

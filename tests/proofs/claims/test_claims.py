@@ -219,6 +219,7 @@ def test_a_value_that_is_no_number_is_refused(value):
         ("claim('a', 's', equal(mu, mu), n_max=10**6)", r"line 3: .*n_max ≤ 16"),
         ("claim('a', equal(mu, mu))", r"line 3: .*its id and its statement"),
         ("claim('a', 's', equal(mu, mu)); claim('a', 't', equal(mu, mu))", "2 claims have the id 'a'"),
+        ("eta[1].at(omega, 0)", r"line 3: .*has no .at: use .subs"),
         ("raise SystemExit(0)", "line 3: SystemExit"),
         ("equal(mu, mu)", "declares no claim"),
     ],

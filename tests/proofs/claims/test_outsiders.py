@@ -25,6 +25,7 @@ from twonstream.symbolic import (
     kappa,
     ket,
     l,
+    limit,
     mode,
     mu,
     mu_u,
@@ -109,6 +110,11 @@ REFUSED = [
     (equal(derivative(S), 0), {}, "does not depend on τ"),
     (equal(integral(P(5 - l, x) ** 2), 2 / (11 - 2 * l)), {}, "degree -1"),
     (equal(0 * bra(6 - l), 0), {}, "no bra"),
+    (
+        equal(limit(stream_bra(1) * S * stream_ket(2) / tau_c**2, tau_c, 0), 0),
+        {"n_max": 1},
+        "does not settle",
+    ),
     (equal(omega, omega), {"where": [omega > 2]}, "no value"),
     (equal(S.at(tau_c, a), S.at(tau_c, a)), {"where": [a < -1]}, "no value"),
 ]
