@@ -17,8 +17,8 @@ from .mutation import altered
 from .points import listed
 from .prover import NoProofError, Proof, Prover, explained
 from .sample import DIGITS
-from .scope import Scope, sizes_text
-from .statement import Statement
+from .scope import MAX_N, Scope, sizes_text
+from .statement import Statement, n_of_set_moments
 from .verdicts import Finding, Verdict, refuted, undecided
 
 _SEARCHED = 8  # the n up to which a formula without a proof is tried
@@ -138,7 +138,8 @@ class Formula(Check):
         exact: Trials = {}
         sampled: Trials = {}
         links = list(zip(self.relation.links(), self.statement.relation.links(), strict=True))
-        for place, size in enumerate(self._sizes(usual)):
+        needed = n_of_set_moments(self.relation)
+        for place, size in enumerate(self._sizes(needed if usual < needed <= MAX_N else usual)):
             for shown, link in links:
                 for trials, trial in _trials(size, link, exact, sampled, thorough=place < _EXTREME):
                     trials.setdefault(size.n, []).append(trial)
@@ -146,6 +147,8 @@ class Formula(Check):
                         return refuted(f"{shown}. {trial.detail}" if links[1:] else trial.detail)
         if not exact:
             return undecided("No value of the indices meets the conditions: raise n_min.")
+        if max(exact) < needed:
+            return undecided(f"A moment that is set exists only from n = {needed}, so no n tried has it.")
         return self._unrefuted(exact, sampled)
 
     def _unrefuted(self, exact: Trials, sampled: Trials) -> Finding:

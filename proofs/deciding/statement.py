@@ -12,7 +12,7 @@ from sympy.core.relational import Relational
 
 from ...symbolic import scalars
 from ...symbolic.evaluation import INDEXED
-from ...symbolic.media import CLOUD, PHASE, Medium, symbols_of
+from ...symbolic.media import CLOUD, PHASE, Medium, symbols_of, when
 from ...symbolic.reading import Assignment
 from ...symbolic.relations import Relation
 from ...symbolic.scalars import RANGES, n, omega
@@ -141,6 +141,15 @@ def _counts(relation: Relation, indices: set[Symbol]) -> list[Symbol]:
         places += [call.args[0] for call in part.expr.atoms(scalars.legendre, scalars.legendre_derivative)]
     symbols = sympy.Tuple(*places).free_symbols & relation.symbols - indices
     return [symbol for symbol in sympy.ordered(symbols) if symbol.is_integer and not symbol.is_nonpositive]
+
+
+def n_of_set_moments(relation: Relation) -> int:
+    """The first n that has each moment which a substitution singles out. Below it, one changes nothing."""
+    parts = list(relation.walk())
+    exprs = [part.medium for part in parts if isinstance(part, Atom) and part.medium is not None]
+    exprs += [part.expr for part in parts if isinstance(part, Scalar)]
+    degrees = (call.args[1] for expr in exprs for call in expr.atoms(when))
+    return max((int(degree) // 2 + 1 for degree in degrees if degree.is_Integer), default=1)
 
 
 def names(relation: Relation) -> set[str]:

@@ -63,6 +63,7 @@ REFUTED = {
     "vector p": (equal(bra(1) * vector("p"), p[1]), {}),
     "vector eta": (equal(bra(1) * vector("eta"), eta[1]), {}),
     "a symbol like a component": (equal(bra(1) * vector("A"), Symbol("A_1", real=True)), {}),
+    "a moment that few streams lack": (equal(eta.at(p[19], 0), eta), {}),
     "black and white": (equal(S.at(omega, 0), S.at(omega, 1)), {}),
     "own omega": (equal(Omega.at(Symbol("omega"), 0), Omega), {}),
     "a primed omega": (equal(S.at(omega, Symbol("omega'")), S), {}),
@@ -109,6 +110,8 @@ REFUSED = [
     (equal(derivative(derivative(vector("I"))), 0), {}, "does not depend on τ"),
     (equal(derivative(S), 0), {}, "does not depend on τ"),
     (equal(integral(P(5 - l, x) ** 2), 2 / (11 - 2 * l)), {}, "degree -1"),
+    (equal(eta.at(p[50], 0), eta), {}, "exists only from n = 26"),
+    (equal(eta.at(p[5], 0), eta), {"n_max": 2}, "exists only from n = 3"),
     (equal(0 * bra(6 - l), 0), {}, "no bra"),
     (
         equal(limit(stream_bra(1) * S * stream_ket(2) / tau_c**2, tau_c, 0), 0),
