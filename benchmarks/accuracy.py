@@ -11,10 +11,13 @@ from twonstream.numeric.solvers.protocol import ENERGIES
 
 # (quadrature, streams, layers, problems)
 ROWS = [
-    *(("gauss", streams, 1, count) for streams, count in [(4, 200), (16, 200), (64, 40), (256, 4)]),
-    *(("double-gauss", streams, 1, count) for streams, count in [(4, 200), (16, 100), (64, 12)]),
+    *(
+        ("gauss", streams, 1, count)
+        for streams, count in [(4, 400), (16, 400), (64, 300), (256, 60), (1024, 4)]
+    ),
+    *(("double-gauss", streams, 1, count) for streams, count in [(4, 400), (16, 400), (64, 100), (256, 8)]),
+    ("double-gauss", 16, 5, 200),
     ("gauss", 16, 3, 30),
-    ("double-gauss", 16, 5, 30),
 ]
 # (quadrature, streams, problems), of two layers
 RADIANCE_ROWS = [("gauss", 8, 20), ("double-gauss", 16, 8)]

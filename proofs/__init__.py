@@ -3,7 +3,7 @@
 from .claims.collecting import load_claims, paper_claims, select
 from .claims.declaring import Claim, claim, corrected
 from .claims.verifying import Outcome, verify, verify_all
-from .deciding.comparisons import ascending, close, printed
+from .deciding.checks.comparisons import ascending, close, printed
 from .deciding.verdicts import ClaimError, Verdict
 
 __all__ = [

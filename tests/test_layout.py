@@ -22,6 +22,7 @@ LISTINGS = {
     "numeric/files": "text.py binary.py rows.py documents.py kinds.py saving.py words phases layers columns",
     "cli": "__main__.py main.py options.py terminal.py "
     "solve table.py crosscheck.py audit.py verify.py derive.py figures.py",
+    "proofs/deciding": "checks stating prover analysis closed trying verdicts.py",
     "proofs": "claims deciding paper figures report errata.py",
 }
 SOLVERS = ["float64", "mpmath", "ball"]

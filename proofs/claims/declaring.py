@@ -10,10 +10,10 @@ from typing import Any
 import sympy
 
 from ...symbolic.relations import Relation
-from ..deciding.check import Check
-from ..deciding.formulas import Formula
-from ..deciding.lookalikes import require_free
-from ..deciding.scope import Scope
+from ..deciding.checks.check import Check
+from ..deciding.checks.formulas import Formula
+from ..deciding.stating.lookalikes import require_free
+from ..deciding.stating.scope import Scope
 from ..deciding.verdicts import ClaimError
 from .notebook import claim_html
 

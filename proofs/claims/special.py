@@ -9,9 +9,9 @@ import sympy
 
 from ...symbolic.relations import Relation
 from ...symbolic.simplification import is_zero
-from ..deciding.check import Check
-from ..deciding.formulas import Formula, Tried
-from ..deciding.scope import Scope, sizes_text
+from ..deciding.checks.check import Check
+from ..deciding.checks.formulas import Formula, Tried
+from ..deciding.stating.scope import Scope, sizes_text
 from ..deciding.verdicts import Finding, Verdict, refuted, undecided
 from .declaring import Claim, claim
 

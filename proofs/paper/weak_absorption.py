@@ -13,8 +13,8 @@ from ...symbolic.terms import Term
 from .. import claim, close
 from ..claims.declaring import Part
 from ..claims.special import assuming
-from ..deciding.check import Check
-from ..deciding.sample import Sample
+from ..deciding.checks.check import Check
+from ..deciding.trying.sample import Sample
 from . import SUMMARY
 from .common.near_limits import SMALL, left_modes, measured
 from .common.theorems import LINEAR_IN_ALBEDO, ByTheorem, Theorem

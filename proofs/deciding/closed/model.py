@@ -16,9 +16,9 @@ from ....symbolic.model import Model
 from ....symbolic.notation import Scattering
 from ....symbolic.terms import Expansion, Kind, Term
 from ..analysis import Region, limit_of, series_of, vanishes
-from ..double_gauss import DoubleGauss
 from ..prover import NoProofError
 from ..prover.blocks.field import TooCoarseError
+from ..trying.double_gauss import DoubleGauss
 from .expansions import Expander
 from .numbers import Matrix, Number, Radicals
 

@@ -12,7 +12,7 @@ from ....symbolic.scalars import omega, tau
 from ....symbolic.terms import Atom, Expansion, Exponential, Scalar, Term
 from ..analysis import Region
 from ..prover.cases import ALGEBRA_ERRORS
-from ..statement import Statement
+from ..stating.statement import Statement
 from .model import MAX_N, holds
 
 

@@ -9,9 +9,9 @@ from sympy import Expr, Rational
 
 from ....numeric.solvers.flint_precision import working_precision
 from ....symbolic.terms import Term, as_term
-from ...deciding.check import Check
-from ...deciding.comparisons import close
-from ...deciding.sample import BITS, Sample
+from ...deciding.checks.check import Check
+from ...deciding.checks.comparisons import close
+from ...deciding.trying.sample import BITS, Sample
 
 SMALL = Rational(1, 10**20)
 MANY_PAIRS = 32

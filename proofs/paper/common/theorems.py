@@ -33,9 +33,9 @@ from ....symbolic import (
 from ....symbolic.notation import directional
 from ...claims.declaring import Part, bound
 from ...claims.special import assuming
-from ...deciding.check import Check
-from ...deciding.formulas import Tried
-from ...deciding.scope import Scope
+from ...deciding.checks.check import Check
+from ...deciding.checks.formulas import Tried
+from ...deciding.stating.scope import Scope
 from ...deciding.verdicts import ClaimError, Finding, Verdict, weakest
 from .quantities import bonnet
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from references import published_phase, slow, table
 
+from references import published_phase, slow, table
 from twonstream.numeric import Cloud, Light, Phase, Surface, solve
 from twonstream.numeric.crosscheck import closed_forms as forms
 from twonstream.numeric.crosscheck.closed_forms import mp

@@ -18,10 +18,10 @@ from numpy.polynomial.legendre import leggauss, legvander
 from references import slow
 from twonstream import symbolic as ours
 from twonstream.numeric import Cloud, Light, Phase, solve
-from twonstream.proofs.deciding.formulas import Formula
-from twonstream.proofs.deciding.lookalikes import require_plain
+from twonstream.proofs.deciding.checks.formulas import Formula
 from twonstream.proofs.deciding.prover import NoProofError, search
-from twonstream.proofs.deciding.scope import Scope
+from twonstream.proofs.deciding.stating.lookalikes import require_plain
+from twonstream.proofs.deciding.stating.scope import Scope
 
 TOLERANCE = 1e-6  # The differences that stand for derivatives err by 1e-8. A wrong formula errs by 1e-3.
 

@@ -11,13 +11,13 @@ from sympy import Rational
 from references import slow
 from twonstream.numeric import Cloud, Light, Phase, solve
 from twonstream.proofs import ClaimError, Verdict, claim, verify
-from twonstream.proofs.deciding.double_gauss import DoubleGaussSample
-from twonstream.proofs.deciding.formulas import Formula
+from twonstream.proofs.deciding.checks.formulas import Formula
 from twonstream.proofs.deciding.prover import NoProofError
 from twonstream.proofs.deciding.prover.cases import Case
 from twonstream.proofs.deciding.prover.double_gauss import RULES_FOR_DOUBLE_GAUSS, SPECTRA_FOR_DOUBLE_GAUSS
-from twonstream.proofs.deciding.sample import BITS
-from twonstream.proofs.deciding.scope import Scope
+from twonstream.proofs.deciding.stating.scope import Scope
+from twonstream.proofs.deciding.trying.double_gauss import DoubleGaussSample
+from twonstream.proofs.deciding.trying.sample import BITS
 from twonstream.symbolic import (
     M_d,
     M_u,

@@ -11,15 +11,15 @@ from sympy import Eq, oo, sqrt
 
 from twonstream.proofs import Verdict, claim, verify
 from twonstream.proofs.deciding.analysis import Region
+from twonstream.proofs.deciding.checks.formulas import Formula
 from twonstream.proofs.deciding.closed.model import holds
-from twonstream.proofs.deciding.formulas import Formula
 from twonstream.proofs.deciding.prover import Law, NoProofError, blocks, search
 from twonstream.proofs.deciding.prover.cases import Case
 from twonstream.proofs.deciding.prover.coefficients import Setting
 from twonstream.proofs.deciding.prover.reduction import Reducer
 from twonstream.proofs.deciding.prover.taylor import expanded
-from twonstream.proofs.deciding.sample import BITS, Sample
-from twonstream.proofs.deciding.scope import Scope
+from twonstream.proofs.deciding.stating.scope import Scope
+from twonstream.proofs.deciding.trying.sample import BITS, Sample
 from twonstream.symbolic import (
     M_d,
     M_u,

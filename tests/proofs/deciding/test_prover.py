@@ -10,15 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from twonstream.proofs import paper_claims
-from twonstream.proofs.deciding.formulas import Formula
+from twonstream.proofs.deciding.checks.formulas import Formula
 from twonstream.proofs.deciding.prover import Law, NoProofError
 from twonstream.proofs.deciding.prover.cases import Case, Fork
 from twonstream.proofs.deciding.prover.coefficients import Setting
 from twonstream.proofs.deciding.prover.laws import RULES, SPECTRA
 from twonstream.proofs.deciding.prover.products import total
 from twonstream.proofs.deciding.prover.reduction import Reducer
-from twonstream.proofs.deciding.sample import BITS, Sample
-from twonstream.proofs.deciding.scope import Scope
+from twonstream.proofs.deciding.stating.scope import Scope
+from twonstream.proofs.deciding.trying.sample import BITS, Sample
 from twonstream.symbolic import (
     M_d,
     M_u,

@@ -6,10 +6,10 @@ from flint import ctx
 from sympy import Rational, binomial, exp, factorial2, log, oo, sqrt
 
 from twonstream.proofs import Verdict, claim, verify
-from twonstream.proofs.deciding.formulas import Formula
+from twonstream.proofs.deciding.checks.formulas import Formula
 from twonstream.proofs.deciding.prover import NoProofError, legendre
-from twonstream.proofs.deciding.sample import BITS, Sample
-from twonstream.proofs.deciding.scope import Scope
+from twonstream.proofs.deciding.stating.scope import Scope
+from twonstream.proofs.deciding.trying.sample import BITS, Sample
 from twonstream.symbolic import (
     Model,
     P,

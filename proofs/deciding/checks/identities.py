@@ -12,8 +12,8 @@ from typing import Any
 
 import sympy
 
+from ..verdicts import Finding, Verdict, refuted
 from .check import Check
-from .verdicts import Finding, Verdict, refuted
 
 Function = Any  # an element of a `Functions` field
 

@@ -7,11 +7,11 @@ from math import inf
 
 import sympy
 
-from ...numeric.problem.posing import QUADRATURES
-from ...symbolic.relations import Relation
-from ...symbolic.typesetting import plain, scalar_latex
+from ....numeric.problem.posing import QUADRATURES
+from ....symbolic.relations import Relation
+from ....symbolic.typesetting import plain, scalar_latex
+from ..verdicts import ClaimError
 from .conditions import Conditions
-from .verdicts import ClaimError
 
 MAX_N = 16
 

@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from .scope import Scope
-from .verdicts import Finding
+from ..stating.scope import Scope
+from ..verdicts import Finding
 
 
 class Check(ABC):

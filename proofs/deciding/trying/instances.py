@@ -12,21 +12,21 @@ import sympy
 from flint import arb
 from sympy import Expr
 
-from ...numeric.solvers.flint_precision import working_precision
-from ...symbolic.errors import NoClosedFormError
-from ...symbolic.evaluation import STREAM_ATOMS, Evaluator
-from ...symbolic.model import Model, symbolic_moments
-from ...symbolic.reading import as_formula
-from ...symbolic.relations import Relation
-from ...symbolic.simplification import is_zero, simplified
-from ...symbolic.terms import Kind, Term
-from ...symbolic.typesetting import scalar_text
-from . import closed
-from .analysis import Region, vanishes
+from ....numeric.solvers.flint_precision import working_precision
+from ....symbolic.errors import NoClosedFormError
+from ....symbolic.evaluation import STREAM_ATOMS, Evaluator
+from ....symbolic.model import Model, symbolic_moments
+from ....symbolic.reading import as_formula
+from ....symbolic.relations import Relation
+from ....symbolic.simplification import is_zero, simplified
+from ....symbolic.terms import Kind, Term
+from ....symbolic.typesetting import scalar_text
+from .. import closed
+from ..analysis import Region, vanishes
+from ..stating.statement import Statement, names
 from .double_gauss import DoubleGauss, DoubleGaussSample
 from .points import Point, Space
 from .sample import BITS, DIGITS, DRAWS, NotRealError, Sample, UndefinedError
-from .statement import Statement, names
 
 _MAX_N_WITH_STREAMS = 2  # Beyond it, exact products of projections take seconds each.
 _PRECISIONS = BITS, 5 * BITS, 25 * BITS  # A propagator through a thick cloud cancels thousands of bits.

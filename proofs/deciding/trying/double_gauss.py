@@ -12,13 +12,13 @@ import sympy
 from flint import arb, ctx, fmpq_poly
 from sympy import Expr
 
-from ...numeric.solvers.flint_precision import working_precision
-from ...symbolic import scalars
-from ...symbolic.errors import NoClosedFormError, SymbolicError
-from ...symbolic.evaluation import Evaluator
-from ...symbolic.media import Values
-from ...symbolic.notation import Scattering
-from .analysis.polynomials import rational
+from ....numeric.solvers.flint_precision import working_precision
+from ....symbolic import scalars
+from ....symbolic.errors import NoClosedFormError, SymbolicError
+from ....symbolic.evaluation import Evaluator
+from ....symbolic.media import Values
+from ....symbolic.notation import Scattering
+from ..analysis.polynomials import rational
 from .sample import Sample, UndefinedError
 
 _MAX_N_IN_RADICALS = 2

@@ -10,17 +10,17 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from ...symbolic import scalars
-from ...symbolic.evaluation import INDEXED
-from ...symbolic.media import CLOUD, PHASE, Medium, symbols_of, when
-from ...symbolic.reading import Assignment
-from ...symbolic.relations import Relation
-from ...symbolic.scalars import RANGES, n, omega
-from ...symbolic.terms import Atom, Scalar, Sum
+from ....symbolic import scalars
+from ....symbolic.evaluation import INDEXED
+from ....symbolic.media import CLOUD, PHASE, Medium, symbols_of, when
+from ....symbolic.reading import Assignment
+from ....symbolic.relations import Relation
+from ....symbolic.scalars import RANGES, n, omega
+from ....symbolic.terms import Atom, Scalar, Sum
+from ..prover.cases import Case
+from ..verdicts import ClaimError
 from .conditions import as_bounds
-from .prover.cases import Case
 from .scope import MAX_N, Scope, sizes_text
-from .verdicts import ClaimError
 
 MAX_COUNT = 2 * n + 4  # up to which a count is tried. A proof holds for all.
 

@@ -9,8 +9,8 @@ from typing import Any, SupportsFloat
 
 import mpmath
 
+from ..verdicts import ClaimError, Finding, Verdict, refuted
 from .check import Check
-from .verdicts import ClaimError, Finding, Verdict, refuted
 
 Number = SupportsFloat | str
 

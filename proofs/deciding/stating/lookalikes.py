@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from sympy import Dummy, Expr, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from ...symbolic import scalars
-from ...symbolic.derivatives import Derivative
-from ...symbolic.errors import SymbolicError
-from ...symbolic.media import PHASE
-from ...symbolic.reading import spelled
-from ...symbolic.relations import Relation
-from ...symbolic.terms import Atom, Binder, Integral, Kind, Scalar
-from ...symbolic.typesetting import scalar_text
+from ....symbolic import scalars
+from ....symbolic.derivatives import Derivative
+from ....symbolic.errors import SymbolicError
+from ....symbolic.media import PHASE
+from ....symbolic.reading import spelled
+from ....symbolic.relations import Relation
+from ....symbolic.terms import Atom, Binder, Integral, Kind, Scalar
+from ....symbolic.typesetting import scalar_text
+from ..verdicts import ClaimError
 from .scope import Scope
 from .statement import names
-from .verdicts import ClaimError
 
 _OURS = frozenset(value for value in vars(scalars).values() if isinstance(value, Symbol)) | {PHASE}
 _OPERATORS = {"eta", "kappa", "mu", "Omega", "S", "M_u", "M_d", "mu_u", "mu_d", "varsigma"}

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...symbolic import notation
-from ...symbolic.relations import Relation
-from ...symbolic.terms import Atom, Kind, Named, Term, as_term, one
+from ....symbolic import notation
+from ....symbolic.relations import Relation
+from ....symbolic.terms import Atom, Kind, Named, Term, as_term, one
 
 _UNITS = {Kind.SCALAR: as_term(1), Kind.KET: notation.ket(0), Kind.BRA: notation.bra(0), Kind.OPERATOR: one}
 

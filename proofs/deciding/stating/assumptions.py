@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from sympy import Symbol
 
-from ...symbolic import scalars
-from ...symbolic.derivatives import Derivative
-from ...symbolic.media import CLOUD, PHASE, Medium
-from ...symbolic.terms import Atom
-from ...symbolic.typesetting import scalar_text
+from ....symbolic import scalars
+from ....symbolic.derivatives import Derivative
+from ....symbolic.media import CLOUD, PHASE, Medium
+from ....symbolic.terms import Atom
+from ....symbolic.typesetting import scalar_text
 from .statement import MAX_COUNT, Statement
 
 _KINDS = ["positive", "negative", "nonnegative", "nonpositive", "nonzero"]

@@ -12,16 +12,16 @@ import sympy
 from flint import acb_mat, arb, arb_mat, ctx
 from sympy import Expr, Rational, Symbol
 
-from ...numeric.solvers.flint_precision import working_precision
-from ...symbolic import scalars
-from ...symbolic.errors import NoClosedFormError, SymbolicError
-from ...symbolic.evaluation import Evaluator
-from ...symbolic.media import CLOUD, Values
-from ...symbolic.notation import Scattering
-from ...symbolic.simplification import allowed_value
-from ...symbolic.terms import Expansion, Integral, Kind, Term
-from .analysis.balls import combined
-from .analysis.quadrature import enclosed_integral
+from ....numeric.solvers.flint_precision import working_precision
+from ....symbolic import scalars
+from ....symbolic.errors import NoClosedFormError, SymbolicError
+from ....symbolic.evaluation import Evaluator
+from ....symbolic.media import CLOUD, Values
+from ....symbolic.notation import Scattering
+from ....symbolic.simplification import allowed_value
+from ....symbolic.terms import Expansion, Integral, Kind, Term
+from ..analysis.balls import combined
+from ..analysis.quadrature import enclosed_integral
 from .integrands import separated
 
 BITS = 320

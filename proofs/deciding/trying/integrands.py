@@ -6,10 +6,10 @@ from itertools import product
 import sympy
 from sympy import Expr
 
-from ...symbolic.errors import NoClosedFormError
-from ...symbolic.evaluation import steps
-from ...symbolic.media import Values
-from ...symbolic.terms import Add, Mul, Named, Quotient, Scalar, Sum, Term, as_term
+from ....symbolic.errors import NoClosedFormError
+from ....symbolic.evaluation import steps
+from ....symbolic.media import Values
+from ....symbolic.terms import Add, Mul, Named, Quotient, Scalar, Sum, Term, as_term
 
 
 def separated(term: Term, x: Expr, at: Values) -> Iterator[tuple[Expr, Term]]:

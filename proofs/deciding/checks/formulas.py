@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import islice
 
-from ...symbolic.errors import SymbolicError
-from ...symbolic.relations import Relation
-from ...symbolic.terms import Expansion
-from . import closed
-from .assumptions import assumed
+from ....symbolic.errors import SymbolicError
+from ....symbolic.relations import Relation
+from ....symbolic.terms import Expansion
+from .. import closed
+from ..prover import NoProofError, Proof, Prover, explained
+from ..stating.assumptions import assumed
+from ..stating.lookalikes import require_plain
+from ..stating.scope import MAX_N, Scope, sizes_text
+from ..stating.statement import Statement, n_of_set_moments
+from ..trying.instances import Instances, Result, Trial
+from ..trying.points import listed
+from ..trying.sample import DIGITS
+from ..verdicts import Finding, Verdict, refuted, undecided
 from .check import Check
-from .instances import Instances, Result, Trial
-from .lookalikes import require_plain
 from .mutation import altered
-from .points import listed
-from .prover import NoProofError, Proof, Prover, explained
-from .sample import DIGITS
-from .scope import MAX_N, Scope, sizes_text
-from .statement import Statement, n_of_set_moments
-from .verdicts import Finding, Verdict, refuted, undecided
 
 _SEARCHED = 8  # the n up to which a formula without a proof is tried
 _SEARCHED_WITH_LIMITS = 4  # which take thousands of bits

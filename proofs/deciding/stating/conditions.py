@@ -8,14 +8,14 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from ...symbolic.errors import SymbolicError
-from ...symbolic.media import substituted, symbols_of
-from ...symbolic.reading import Assignment, as_formula
-from ...symbolic.scalars import RANGES, efficiency, moment, n, omega
-from ...symbolic.typesetting import scalar_text
-from .prover import NoProofError
-from .prover.cases import linear
-from .verdicts import ClaimError
+from ....symbolic.errors import SymbolicError
+from ....symbolic.media import substituted, symbols_of
+from ....symbolic.reading import Assignment, as_formula
+from ....symbolic.scalars import RANGES, efficiency, moment, n, omega
+from ....symbolic.typesetting import scalar_text
+from ..prover import NoProofError
+from ..prover.cases import linear
+from ..verdicts import ClaimError
 
 _INDICES = frozenset([n, *RANGES])
 

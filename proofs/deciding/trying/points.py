@@ -11,12 +11,12 @@ from math import inf
 import sympy
 from sympy import Expr, Rational, Symbol, oo
 
-from ...symbolic import scalars
-from ...symbolic.media import CLOUD, PHASE
-from ...symbolic.scalars import RANGES, moment, omega, tau, tau_c
-from ...symbolic.typesetting import scalar_text
+from ....symbolic import scalars
+from ....symbolic.media import CLOUD, PHASE
+from ....symbolic.scalars import RANGES, moment, omega, tau, tau_c
+from ....symbolic.typesetting import scalar_text
+from ..stating.statement import Statement
 from .sample import Sample, UndefinedError, arbitrary
-from .statement import Statement
 
 _REACH = 9  # A range is tried to within this power of a tenth of its ends, and up to this power of ten.
 _MAX_CORNERS = 24

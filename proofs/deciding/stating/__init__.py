@@ -1,0 +1,1 @@
+"""What is to be decided: a formula with the assumptions of its claim put in."""
