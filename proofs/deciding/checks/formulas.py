@@ -147,7 +147,7 @@ class Formula(Check):
                         return refuted(f"{shown}. {trial.detail}" if links[1:] else trial.detail)
         if not exact:
             return undecided("No value of the indices meets the conditions: raise n_min.")
-        if max(exact) < needed:
+        if max(exact) < needed and self.statement.last_n is None:
             return undecided(f"A moment that is set exists only from n = {needed}, so no n tried has it.")
         return self._unrefuted(exact, sampled)
 

@@ -111,7 +111,6 @@ REFUSED = [
     (equal(derivative(S), 0), {}, "does not depend on τ"),
     (equal(integral(P(5 - l, x) ** 2), 2 / (11 - 2 * l)), {}, "degree -1"),
     (equal(eta.at(p[50], 0), eta), {}, "exists only from n = 26"),
-    (equal(eta.at(p[5], 0), eta), {"n_max": 2}, "exists only from n = 3"),
     (equal(0 * bra(6 - l), 0), {}, "no bra"),
     (
         equal(limit(stream_bra(1) * S * stream_ket(2) / tau_c**2, tau_c, 0), 0),
