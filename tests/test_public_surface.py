@@ -51,7 +51,7 @@ def call_facts(function):
 def surface_of(name, thing):
     yield name, list(call_facts(thing)) if inspect.isfunction(thing) or inspect.ismethod(thing) else []
     if inspect.isclass(thing) and is_ours(thing):
-        if inspect.isfunction(thing.__init__) or hasattr(thing, "_fields"):
+        if is_ours(thing.__init__) or hasattr(thing, "_fields"):
             yield f"{name}()", list(call_facts(thing))
         members = {member for base in thing.__mro__ if is_ours(base) for member in vars(base)}
         if dataclasses.is_dataclass(thing):

@@ -57,7 +57,7 @@ def most_forward() -> Iterator[Check]:
     """A positive rule that is exact to degree 2p − 1 bounds every such p(μ) ≥ 0 by p(1) ≤ 2/w(1)."""
     residuals, weights, ratios = [], [], []
     for p in ORDERS:
-        nodes = np.array([-1, *Legendre.basis(p).deriv().roots(), 1])
+        nodes = np.array([-1, *Legendre.basis(p).deriv().roots().real, 1])
         values, integrals = legendre.legvander(nodes, 2 * p - 1).T, 2 * np.eye(2 * p)[0]
         w = np.linalg.lstsq(values, integrals)[0]
         residuals.append(np.abs(values @ w - integrals).max())
