@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -13,6 +14,12 @@ from twonstream.cli.main import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The collector would walk all that is loaded, again and again, and in every fork."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @dataclass

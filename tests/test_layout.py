@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.metadata import version
 from importlib.util import resolve_name
@@ -28,8 +29,13 @@ LISTINGS = {
 SOLVERS = ["float64", "mpmath", "ball"]
 
 
+@cache
 def imports(path):
     """Every name that a file imports, anywhere in it, in full."""
+    return list(_imports(path))
+
+
+def _imports(path):
     package = ".".join(["twonstream", *path.relative_to(ROOT).parts[:-1]])
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from references import slow
 from twonstream.numeric import InputError
 from twonstream.numeric.audit import Column, Layer, audit, load_solver
 from twonstream.numeric.audit.cases.truth import certified, cosines
@@ -76,6 +77,7 @@ def test_the_compiled_peers_resonate_and_lose_the_transmission_of_a_stack(peer):
     assert lost.expected[1] == pytest.approx(2.6e-10, rel=0.02)
 
 
+@slow
 def test_disortpp_absorbs_in_a_thick_conservative_layer():
     worst = failures("disortpp", 128)["false-absorption", "silent"][0]
     assert worst.expected[1] == pytest.approx(5.3e-6, rel=0.01)

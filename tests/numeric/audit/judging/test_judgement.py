@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from references import slow
 from support import CHECKS
 from twonstream.numeric import Cloud, InputError, Light, Phase, solve
 from twonstream.numeric.audit import Column, Layer, assert_passes_audit, audit
@@ -105,9 +106,11 @@ def test_layers_taken_bottom_first_are_named():
     ]
 
 
-@pytest.mark.parametrize("quadrature", ["gauss", "double-gauss"])
-def test_our_solver_passes_its_own_audit(quadrature):
-    streams = (8, 16, 64, 128) if quadrature == "double-gauss" else (8, 16)
+@pytest.mark.parametrize(
+    ("quadrature", "streams"),
+    [("gauss", (8, 16)), ("double-gauss", (8, 16, 64)), pytest.param("double-gauss", 128, marks=slow)],
+)
+def test_our_solver_passes_its_own_audit(quadrature, streams):
     report = audit("float64", quadrature=quadrature, streams=streams)
     assert report.passed, str(report)
     assert report.counts["right"] == report.counts["cases"]

@@ -212,7 +212,8 @@ def test_the_fluxes_of_garcia_and_siewert(shared, case, streams):
 
 
 @pytest.mark.parametrize(
-    ("phase", "omega"), [("mie_l8", "0.95"), pytest.param("haze_l", "1.0", marks=slow), ("haze_l", "0.9")]
+    ("phase", "omega"),
+    [("mie_l8", "0.95"), *(pytest.param("haze_l", omega, marks=slow) for omega in ("1.0", "0.9"))],
 )
 def test_the_intensities_of_garcia_and_siewert(shared, phase, omega):
     rows = [

@@ -75,7 +75,7 @@ def test_the_true_error_lies_within_the_bound(seed):
     levels = ("depth", Fraction(0)), ("depth", Fraction("0.13")), ("height", Fraction(0))
     queries = [*map(Query, ENERGIES), *(Query(name, level) for name in FLUXES for level in levels)]
     queries += [Query("intensity", level, Fraction(mu)) for level in levels for mu in ("-0.9", "0", "0.05")]
-    queries += [Query("intensity", levels[1], Fraction("0.6"), Fraction(50))] * (seed % 3 == 2)
+    queries += [Query("intensity", levels[1], Fraction("0.6"), Fraction(50))] * (seed % 4 == 3)
     rule = list(RULES.values())[seed % 3]
     for query, error, bound in errors_and_bounds(clouds, light, surface, rule, 12, queries):
         assert error - REFERENCE <= bound < math.inf, query
