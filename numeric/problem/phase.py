@@ -88,15 +88,15 @@ class Phase:
         return cls("moments", moments, floats_among(**given))
 
     @property
-    def ingredients(self) -> tuple["Phase", ...]:
+    def _ingredients(self) -> tuple["Phase", ...]:
         """Itself and, if it is a mixture, all that is mixed into it."""
-        return (self, *(inner for part in self.parts for inner in part.ingredients))
+        return (self, *(inner for part in self.parts for inner in part._ingredients))
 
     @property
-    def shares(self) -> list[tuple[Fraction, "Phase"]]:
+    def _shares(self) -> list[tuple[Fraction, "Phase"]]:
         """The unmixed phase functions of which this one, which is no batch, is the sum, with their shares."""
         mixed = zip(self.parameters, self.parts, strict=False)
-        inner = [(share * within, phase) for share, part in mixed for within, phase in part.shares]
+        inner = [(share * within, phase) for share, part in mixed for within, phase in part._shares]
         return inner or [(Fraction(1), self)]
 
     @cached_property
@@ -106,10 +106,10 @@ class Phase:
         return first.shape[:-1] if isinstance(first, np.ndarray) else ()
 
     @property
-    def terms(self) -> float:
+    def _terms(self) -> float:
         """How many moments it has, past which all are zero. Henyey and Greenstein's never end."""
         if self.parts:
-            return max(part.terms for part in self.parts)
+            return max(part._terms for part in self.parts)
         if self.kind == "moments":
             return int(self.parameters[0].shape[-1]) if self.shape else len(self.parameters)
         if self.kind in ("forward", "backward"):
@@ -118,9 +118,9 @@ class Phase:
 
     def moments(self, count: int) -> tuple[Fraction, ...]:
         """p_0 … p_(count−1), exactly. In a batch each is an array of floats."""
-        return tuple(np.moveaxis(self.table(count), -1, 0)) if self.shape else _moments(self, count)
+        return tuple(np.moveaxis(self._table(count), -1, 0)) if self.shape else _moments(self, count)
 
-    def table(self, count: int) -> NDArray[np.float64]:
+    def _table(self, count: int) -> NDArray[np.float64]:
         """`moments` as one array of floats, with l on its last axis."""
         if self.kind not in ("hg", "mixture", "moments"):
             return np.array(self.moments(count), float)
@@ -131,7 +131,7 @@ class Phase:
         table = np.zeros((*self.shape, count))
         if self.parts:
             for place, part in enumerate(self.parts):
-                table += given[..., place, None] * part.table(count)
+                table += given[..., place, None] * part._table(count)
             table[..., :1] = 1  # which the shares' sum is, but for their rounding
             return table
         table[..., : given.shape[-1]] = given[..., :count]

@@ -127,7 +127,7 @@ def _cancelled(field: Field, name: str, level: dict[str, Fraction]) -> float:
         cloud = field.problem.clouds[field.problem.locate(*next(iter(level.items()))).layer]
         light = field.flux_up + field.flux_down if field.problem.closure else math.pi * field.moments[0]
         return float(4 * cloud.coalbedo * abs(light))
-    phases = (phase for cloud in field.problem.clouds for phase in cloud.phase.ingredients)
+    phases = (phase for cloud in field.problem.clouds for phase in cloud.phase._ingredients)
     if name == "intensity" and any(phase.kind in ("forward", "backward") for phase in phases):
         # These phase functions have zeros. Along one, the intensity is what rounding leaves of the brightest.
         return float(1e-4 * max(*abs(field.intensities), field.moments[0]))

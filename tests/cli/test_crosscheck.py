@@ -3,6 +3,7 @@ from functools import partial
 
 import pytest
 
+from references import slow
 from twonstream.numeric import Cloud, solve
 from twonstream.numeric.crosscheck import crosscheck
 
@@ -26,6 +27,7 @@ def dither(cloud):
     return Cloud(cloud.tau, coalbedo=max(cloud.coalbedo, 1e-14), phase=cloud.phase)
 
 
+@slow
 def test_the_default_passes_and_fits_half_a_screen(cli):
     run = cli("crosscheck")
     lines = run.out.splitlines()

@@ -83,7 +83,7 @@ def _layers(empty: Column) -> Iterator[Column]:
     grid = product(GRID[1], GRID[0])
     columns = [stacked(empty, layer) for layer in _some(empty, dict.fromkeys([*first, *grid]))]
     named = Phase.rayleigh(), Phase.max_forward(empty.streams // 2)
-    phases = [henyey_greenstein(0.0, empty.streams), *(p.table(empty.streams).tolist() for p in named)]
+    phases = [henyey_greenstein(0.0, empty.streams), *(p._table(empty.streams).tolist() for p in named)]
     phases += [henyey_greenstein(g, empty.streams) for g in (0.9, -0.9)]
     columns += [replace(empty, layers=[Layer(1.0, 0.9, moments)]) for moments in _some(empty, phases)]
     return (replace(column, mu0=BEAM) for column in columns)

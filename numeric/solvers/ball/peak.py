@@ -41,7 +41,7 @@ def peak_intensity(problem: Problem, query: Query, whole: Sequence[Phase] = ()) 
     peaks = {
         phase: _peak(phase, 2 * problem.pairs, problem.delta_m and cloud.phase == phase, ctx.prec)
         for cloud, phase in zip(problem.clouds, whole, strict=True)
-        if phase.terms > problem.streams
+        if phase._terms > problem.streams
     }
     for beam in (source for source in problem.light.sources if source.kind == "beam"):
         gathered: defaultdict[Phase, Ball] = defaultdict(arb)
@@ -59,8 +59,8 @@ def peak_intensity(problem: Problem, query: Query, whole: Sequence[Phase] = ()) 
 def _peak(phase: Phase, streams: int, delta_m: bool, bits: int) -> _Peak:
     """The streams solve Σ (2l+1)(p_l − f)·P_l for l < 2n."""
     f = phase.moments(streams + 1)[-1] if delta_m else Fraction(0)
-    endless = [(share, part.parameters[0]) for share, part in phase.shares if part.kind == "hg"]
-    finite = [(share, part.moments(int(part.terms))) for share, part in phase.shares if part.kind != "hg"]
+    endless = [(share, part.parameters[0]) for share, part in phase._shares if part.kind == "hg"]
+    finite = [(share, part.moments(int(part._terms))) for share, part in phase._shares if part.kind != "hg"]
     series = [f - sum(share * g**l for share, g in endless) for l in range(streams)]
     for l in range(streams, max((len(moments) for _, moments in finite), default=0)):
         series.append(sum(share * moments[l] for share, moments in finite if l < len(moments)))

@@ -93,7 +93,7 @@ class Goal:
             (cloud.omega for cloud in clouds),
             (
                 p
-                for phase in {x for cloud in clouds for x in cloud.phase.ingredients}
+                for phase in {x for cloud in clouds for x in cloud.phase._ingredients}
                 for p in phase.parameters
             ),
             (source.mu0 for source in sources),

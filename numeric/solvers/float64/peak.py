@@ -46,12 +46,12 @@ def peak_intensity(problem: Problem, name: str, levels: Iterable[Any], mu: Array
 @lru_cache(maxsize=256)
 def _peak(phase: Phase, streams: int, delta_m: bool) -> _Peak:
     """The streams solve Σ (2l+1)(p_l − f)·P_l for l < 2n."""
-    if phase.terms <= streams:
+    if phase._terms <= streams:
         return _Peak(1.0, np.zeros(1), [])
-    finite = [(float(share), part) for share, part in phase.shares if part.kind != "hg"]
-    endless = [(float(share), part.parameters[0]) for share, part in phase.shares if part.kind == "hg"]
-    l = np.arange(max([streams + 1, *(int(part.terms) for _, part in finite)]))
-    listed = sum((share * part.table(len(l)) for share, part in finite), 0.0 * l)
+    finite = [(float(share), part) for share, part in phase._shares if part.kind != "hg"]
+    endless = [(float(share), part.parameters[0]) for share, part in phase._shares if part.kind == "hg"]
+    l = np.arange(max([streams + 1, *(int(part._terms) for _, part in finite)]))
+    listed = sum((share * part._table(len(l)) for share, part in finite), 0.0 * l)
     powers = sum((share * float(g) ** l for share, g in endless), 0.0 * l)
     f = listed[streams] + powers[streams] if delta_m else 0.0
     kept = float(1 - phase.moments(streams + 1)[-1]) if f > 0.5 else 1 - f

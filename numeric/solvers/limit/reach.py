@@ -46,5 +46,5 @@ def _modes(problem: Problem, query: Query, n: int) -> int:
     """How many modes m ≥ 1 a member must solve."""
     if query.phi is None or abs(query.mu) == 1:
         return 0
-    terms = max(cloud.phase.terms for cloud in problem.clouds)
+    terms = max(cloud.phase._terms for cloud in problem.clouds)
     return int(query.mode < terms if query.mode else min(terms, 2 * n) - 1)

@@ -47,7 +47,7 @@ def greatest_loss(problem: Problem, query: Query) -> int:
     numbers = [layer.tau, layer.omega, query.mu, *(source.strength for source in problem.light.sources)]
     if query.level:
         numbers.append(problem.locate(*query.level).depth)
-    phase = sum(max(map(_length, part.parameters), default=0) for part in layer.phase.ingredients)
+    phase = sum(max(map(_length, part.parameters), default=0) for part in layer.phase._ingredients)
     return 1024 + 4 * (
         2 * problem.pairs + phase + sum(_length(x) for x in numbers if isinstance(x, Fraction))
     )

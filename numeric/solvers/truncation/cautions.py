@@ -76,12 +76,12 @@ def _negative(problem: Problem, query: Query, reading: Reading) -> str | None:
     start = f"{query.name} is negative ({float(least):.3g}), as no light can be"
     if problem.closure:
         return f"{start}. This closure has a negative coefficient here: use another, or more streams"
-    if any(phase.terms > problem.streams for phase in phases):
+    if any(phase._terms > problem.streams for phase in phases):
         return (
             f"{start}. Cut off after {problem.streams} moments, the phase function is negative at some "
             f"angles: use {_ways_out(problem, query)}"
         )
-    if any(part.kind == "moments" for phase in phases for part in phase.ingredients):
+    if any(part.kind == "moments" for phase in phases for part in phase._ingredients):
         return (
             f"{start}. The moments make a phase function that is negative at some angles: give more of them"
         )
@@ -109,7 +109,7 @@ def _reflectance(problem: Problem, query: Query, reading: Reading) -> str | None
 
 def _intensity(problem: Problem, query: Query, reading: Reading) -> str | None:
     """What the peak would scatter once, beside the intensity. With that put in, what it scatters again."""
-    if query.name != "intensity" or all(cloud.phase.terms <= problem.streams for cloud in problem.clouds):
+    if query.name != "intensity" or all(cloud.phase._terms <= problem.streams for cloud in problem.clouds):
         return None
     values = np.asarray(reading.value, float)
     values = values.reshape(math.prod(problem.shape or ()), -1) if values.size else np.zeros((0, 1))
@@ -155,7 +155,7 @@ def _ripples(problem: Problem) -> Any:
     """A rough bound on what they add to R. Their size is p_2n/√2n, and only a thin skin sends them out."""
     streams, skin, whole = 2 * problem.pairs, 0.0, 0.0
     for cloud in problem.clouds:
-        if cloud.phase.terms > streams:
+        if cloud.phase._terms > streams:
             peak = _forward_peak(cloud.phase, streams) * to_float(cloud.omega)
             skin = max(skin, peak) if problem.shape is None else np.maximum(skin, peak)
             whole = whole + peak * to_float(cloud.tau)
@@ -170,7 +170,7 @@ def _forward_peak(phase: Phase, streams: int) -> Any:
     if phase.kind == "hg":
         g = phase.parameters[0][..., 0] if phase.shape else to_float(phase.parameters[0])
         return (g * (g > 0)) ** streams
-    table = phase.table(streams + 1)
+    table = phase._table(streams + 1)
     return abs(table[..., -1]) * (table[..., 1] > 0)
 
 

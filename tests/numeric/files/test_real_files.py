@@ -89,7 +89,7 @@ def test_libradtrans_aerosol_layers_are_their_extinction_times_their_thickness(f
         table = np.loadtxt(folder / name.split("/")[-1])
         np.testing.assert_allclose(cloud.tau, thickness * table[:, 1] if len(table) > 2 else 0, rtol=1e-15)
     moments = read_moments(folder / "AERO_085.LAYER", index=2)
-    assert (moments.name, list(moments.phase.table(3))) == ("300 nm", [1, 0.85, 0.7225])
+    assert (moments.name, list(moments.phase._table(3))) == ("300 nm", [1, 0.85, 0.7225])
 
 
 def test_vlidorts_atmosphere(formats):
@@ -100,7 +100,7 @@ def test_vlidorts_atmosphere(formats):
 
 def test_shdoms_older_header(formats):
     moments = read_moments(formats / "libradtran_IC.001.mie", index=1)
-    assert (moments.name, moments.convention, moments.phase.terms) == ("radius 0.5000", "beta", 7)
+    assert (moments.name, moments.convention, moments.phase._terms) == ("radius 0.5000", "beta", 7)
 
 
 @pytest.mark.parametrize(

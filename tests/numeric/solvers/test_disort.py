@@ -153,7 +153,7 @@ def second_order(case, cloud, row):
     mu, mu0, tau, streams = -float(row["mu"]), float(case["mu0"] or 1), float(row["tau"]), int(case["nstr"])
     if case["delta_m"] != "true" or mu <= 0 or abs(math.acos(mu) - math.acos(mu0)) > math.radians(10):
         return 0
-    moments = cloud.phase.table(max(cloud.phase.terms, streams + 1))
+    moments = cloud.phase._table(max(cloud.phase._terms, streams + 1))
     l, peak = np.arange(len(moments)), float(cloud.omega) * moments[streams]
     spike = np.where(l < streams, 1, moments / moments[streams])
     cosine = mu * mu0 + math.sqrt((1 - mu**2) * (1 - mu0**2)) * math.cos(math.radians(float(row["phi"])))

@@ -103,7 +103,7 @@ def resonant_cosine(cloud, m):
     x, w = np.polynomial.legendre.leggauss(4)
     mu, weights = np.append(-(x + 1) / 2, (x + 1) / 2), np.tile(w / 2, 2)
     matrix = np.eye(8)
-    for l, p in list(enumerate(cloud.phase.table(8)))[m:]:
+    for l, p in list(enumerate(cloud.phase._table(8)))[m:]:
         function = (1 - mu**2) ** (m / 2) * np.polynomial.Legendre.basis(l).deriv(m)(mu)
         factor = float(cloud.omega) / 2 * (2 * l + 1) * p * float(mp.fac(l - m) / mp.fac(l + m))
         matrix -= factor * np.outer(function, function * weights)

@@ -52,10 +52,10 @@ def layer_moments(rule: Streams, phases: Sequence[Phase], delta_m: bool) -> Mome
 def _tables(phases: Sequence[Phase], count: int) -> Array:
     """At [layer, member, l]."""
     if all(phase.kind == "hg" and isinstance(phase.parameters[0], Fraction) for phase in phases):
-        return Phase("hg", (np.array([[[to_float(x.parameters[0])]] for x in phases]),)).table(count)
+        return Phase("hg", (np.array([[[to_float(x.parameters[0])]] for x in phases]),))._table(count)
     tables = np.empty((len(phases), *(max(phase.shape for phase in phases) or (1,)), count))
     for row, phase in zip(tables, phases, strict=True):
-        row[:] = phase.table(count)
+        row[:] = phase._table(count)
     return tables
 
 

@@ -47,7 +47,7 @@ class Envelope:
 
     def tail(self, terms: int) -> Ball:
         """Σ (2l+1)|p_l| over l ≥ terms."""
-        parts = ([ball(share) * self._tail(part, terms) for share, part in p.shares] for p in self.phases)
+        parts = ([ball(share) * self._tail(part, terms) for share, part in p._shares] for p in self.phases)
         return max(sum(tails, arb()).upper() for tails in parts)
 
     def terms_within(self, allowed: float) -> int | None:
@@ -66,6 +66,6 @@ class Envelope:
             g = abs(phase.parameters[0])
             return ball(g) ** terms * ball((2 * terms * (1 - g) + 1 + g) / (1 - g) ** 2)
         if phase not in self._tails:
-            sizes = [ball((2 * l + 1) * abs(p)) for l, p in enumerate(phase.moments(int(phase.terms)))]
+            sizes = [ball((2 * l + 1) * abs(p)) for l, p in enumerate(phase.moments(int(phase._terms)))]
             self._tails[phase] = list(accumulate(reversed(sizes), initial=arb()))[::-1]
-        return self._tails[phase][int(min(terms, phase.terms))]
+        return self._tails[phase][int(min(terms, phase._terms))]

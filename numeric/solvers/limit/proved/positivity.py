@@ -22,13 +22,13 @@ _MARGINS = Fraction(1, 10**4), Fraction(1, 10**12)
 @lru_cache(maxsize=256)
 def doubtful_angle(phase: Phase) -> float | None:
     """None if p ≥ 0 is proved. Otherwise an angle, in degrees, at which p is negative or all but zero."""
-    if all(part.kind != "moments" for _, part in phase.shares):
+    if all(part.kind != "moments" for _, part in phase._shares):
         return None  # by their closed forms: (29), (31), and that of Henyey and Greenstein
     # The first moments are cheaper, and will do if they outweigh all the rest.
     envelope = Envelope([phase])
     trials = [(terms, margin) for margin in _MARGINS if (terms := envelope.terms_within(float(margin) / 2))]
-    if phase.terms <= MOST_TERMS:
-        trials = [trial for trial in trials if trial[0] < phase.terms] + [(int(phase.terms), Fraction(0))]
+    if phase._terms <= MOST_TERMS:
+        trials = [trial for trial in trials if trial[0] < phase._terms] + [(int(phase._terms), Fraction(0))]
     cosine: Fraction | None = Fraction(1)
     for terms, margin in trials:
         cosine = _negative_at(_polynomial(phase.moments(terms)) - _rational(margin))

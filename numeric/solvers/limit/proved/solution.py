@@ -174,4 +174,4 @@ def _is_lost(x: Ball) -> bool:
 
 def _feeds(phase: Phase, mode: int, terms: int) -> bool:
     """Whether the moments that are kept feed a Fourier mode wherever the whole phase function does."""
-    return bool(phase.terms <= terms or (mode < terms and phase.moments(terms)[mode]))
+    return bool(phase._terms <= terms or (mode < terms and phase.moments(terms)[mode]))

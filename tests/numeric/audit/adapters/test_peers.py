@@ -68,7 +68,7 @@ def test_pythonicdisort_refuses_and_then_loses_the_conservative_limit():
     assert max(trial.largest_error for trial in near) > 1e-4  # rounding noise: about 0.01, by the machine
 
 
-@pytest.mark.parametrize("peer", ["nanodisort", "disortpp"])
+@pytest.mark.parametrize("peer", ["nanodisort", pytest.param("disortpp", marks=slow)])
 def test_the_compiled_peers_resonate_and_lose_the_transmission_of_a_stack(peer):
     found = failures(peer, 8)
     assert max(trial.largest_error for trial in found["resonance", "silent"]) > 1e-4

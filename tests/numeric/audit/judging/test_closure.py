@@ -2,6 +2,7 @@
 
 from layer_codes import sound
 
+from references import slow
 from twonstream.numeric.audit import audit
 
 
@@ -20,6 +21,7 @@ def test_a_diffusivity_is_fitted():
     assert (report.passed, report.as_json()["closure"]) == (True, "diffusivity:1.9"), str(report)
 
 
+@slow
 def test_a_mistyped_coefficient_is_shown_and_passes_once_it_is_stated():
     own = "own:2-omega*(5+3*g)/4:3*omega*(1-g)/4:(2-g*mu0)/4"
     report = audit(solver(own), streams=2)

@@ -134,6 +134,7 @@ def test_a_backward_stable_solver_passes():
     assert_passes_audit(perturbed, streams=STREAMS)
 
 
+@slow
 def test_a_tolerance_serves_float32_and_still_finds_bugs():
     assert_passes_audit(in_float32, streams=2, tolerance=1e-5)
     report = audit(lambda case: in_float32(case) * 1.001, streams=2, tolerance=1e-5)

@@ -152,7 +152,7 @@ def test_netcdf_with_its_axes_in_any_order(tmp_path, positive, order):
     assert column.coords["wavelength (nm)"] == (400, 500)
     np.testing.assert_array_equal([cloud.tau for cloud in column.clouds], tau[::order])
     np.testing.assert_array_equal(column.clouds[0].omega, [0.25, 0.5])
-    np.testing.assert_array_equal(column.clouds[2].phase.table(2), [[1, 0.25], [1, 0.75]])
+    np.testing.assert_array_equal(column.clouds[2].phase._table(2), [[1, 0.25], [1, 0.75]])
 
 
 @pytest.mark.parametrize(

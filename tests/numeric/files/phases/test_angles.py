@@ -26,7 +26,7 @@ def test_the_moments_of_henyey_greenstein_are_powers_within_the_doubt_that_is_st
     np.savetxt(tmp_path / "p.txt", np.column_stack([angles, values]), header=header)
     moments = read_moments(tmp_path / "p.txt")
     assert (
-        np.abs(moments.phase.table(64) - 0.8 ** np.arange(64)).max()
+        np.abs(moments.phase._table(64) - 0.8 ** np.arange(64)).max()
         < float(moments.reason.split()[-1])
         < 1e-5
     )
@@ -40,7 +40,7 @@ def test_other_units_are_divided_out_only_on_request(tmp_path):
     assert float(moments.factor) == pytest.approx(
         1 / (4 * np.pi), rel=1e-8
     )  # the cubic's error at half a degree
-    assert moments.phase.table(4) == pytest.approx([1, 0, 0.1, 0], abs=1e-8)
+    assert moments.phase._table(4) == pytest.approx([1, 0, 0.1, 0], abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -72,12 +72,12 @@ def test_a_bare_column_0_to_180_is_told_by_how_its_values_start(tmp_path):
     l = np.arange(181)
     np.savetxt(tmp_path / "beta.txt", np.column_stack([l, (2 * l + 1) * 0.97**l]))
     np.savetxt(tmp_path / "f.txt", np.column_stack([l, henyey_greenstein(0.5, np.cos(np.radians(l)))]))
-    assert read_moments(tmp_path / "beta.txt").phase.table(2) == pytest.approx([1, 0.97])
-    assert read_moments(tmp_path / "f.txt").phase.table(2) == pytest.approx([1, 0.5])
+    assert read_moments(tmp_path / "beta.txt").phase._table(2) == pytest.approx([1, 0.97])
+    assert read_moments(tmp_path / "f.txt").phase._table(2) == pytest.approx([1, 0.5])
 
 
 @pytest.mark.parametrize("header", [",angle,p", "# i,theta,f"])
 def test_a_column_that_numbers_the_rows_is_no_phase_function(tmp_path, header):
     table = np.column_stack([range(361), DEGREES, henyey_greenstein(0.5, np.cos(np.radians(DEGREES)))])
     np.savetxt(tmp_path / "p.csv", table, delimiter=",", header=header, comments="")
-    assert read_moments(tmp_path / "p.csv").phase.table(2) == pytest.approx([1, 0.5])
+    assert read_moments(tmp_path / "p.csv").phase._table(2) == pytest.approx([1, 0.5])

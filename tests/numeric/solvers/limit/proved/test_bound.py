@@ -156,7 +156,7 @@ def test_a_panel_bounds_its_error_on_the_light_that_crosses_any_layer(count):
 @pytest.mark.parametrize("phase", [Phase.rayleigh(), Phase.henyey_greenstein("-0.7"), Phase.max_forward(6)])
 def test_the_majorants_hold_for_complex_directions(phase):
     rng, terms = np.random.default_rng(0), 40
-    series = (2 * np.arange(terms) + 1) * phase.table(terms)
+    series = (2 * np.arange(terms) + 1) * phase._table(terms)
     cosines, weights = np.polynomial.legendre.leggauss(60)
     mu, turn = cosines[:, None], np.cos(np.pi * (np.arange(90) + 0.5) / 90)
 

@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from twonstream.numeric.audit import scouting
 from twonstream.numeric.audit.two_stream import auditing
 
 
@@ -11,3 +12,4 @@ def _fewer_samples(monkeypatch, request):
     if not os.environ.get("TWONSTREAM_SLOW") and request.path.name != "test_peers.py":
         monkeypatch.setattr(auditing, "_SAMPLES", 100)
         monkeypatch.setattr(auditing, "_RESONANCES", 60)
+        monkeypatch.setattr(scouting, "_SAMPLES", 12)
