@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from references import slow
 from support import CHECKS, check_id
 from twonstream.numeric import InputError
 from twonstream.numeric.tables import cells, check_table, make_table
@@ -186,6 +187,7 @@ def test_a_second_run_on_the_same_output_is_kept_out(tmp_path):
     assert check_table(tmp_path / "t.csv")
 
 
+@slow
 def test_memory_does_not_grow_with_the_rows(tmp_path):
     def peak(count):
         tracemalloc.start()

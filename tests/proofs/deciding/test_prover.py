@@ -9,6 +9,7 @@ from flint import ctx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from references import slow
 from twonstream.proofs import paper_claims
 from twonstream.proofs.deciding.checks.formulas import Formula
 from twonstream.proofs.deciding.prover import Law, NoProofError
@@ -179,7 +180,13 @@ def test_a_law_serves_only_after_its_own_claim():
     assert not proves(isotropy, conservative=True, before=120)
 
 
-@pytest.mark.parametrize("claim", [c for c in paper_claims() if c.id.isdecimal()][::4], ids=lambda c: c.id)
+@pytest.mark.parametrize(
+    "claim",
+    [
+        pytest.param(c, id=c.id, marks=[slow] if c.id in ("85", "125") else [])
+        for c in [c for c in paper_claims() if c.id.isdecimal()][::4]
+    ],
+)
 def test_the_prover_alone_proves_no_mutant(claim):
     for mutant in list(claim.mutants())[:1]:
         for check in mutant.checks():

@@ -59,6 +59,7 @@ def failures(peer, streams):
     return found
 
 
+@slow
 def test_pythonicdisort_refuses_and_then_loses_the_conservative_limit():
     found = failures("PythonicDISORT", 64)
     assert any(trial.column.layers[0].omega == 1 for trial in found["exception", "refused"])

@@ -108,7 +108,12 @@ def test_layers_taken_bottom_first_are_named():
 
 @pytest.mark.parametrize(
     ("quadrature", "streams"),
-    [("gauss", (8, 16)), ("double-gauss", (8, 16, 64)), pytest.param("double-gauss", 128, marks=slow)],
+    [
+        ("gauss", 8),
+        pytest.param("gauss", 16, marks=slow),
+        ("double-gauss", 16),
+        pytest.param("double-gauss", (8, 64, 128), marks=slow),
+    ],
 )
 def test_our_solver_passes_its_own_audit(quadrature, streams):
     report = audit("float64", quadrature=quadrature, streams=streams)
